@@ -1,0 +1,1 @@
+"""Running a decoder on the host, for any backend."""

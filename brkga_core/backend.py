@@ -1,0 +1,171 @@
+"""The contract between the engine and a backend. Import from here to write a backend."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from ._decoder import Decoder
+from ._host.decoding import HostDecoding
+from ._keys import Fitness, Keys
+
+__all__ = ["Backend", "Breeding", "Device", "Halted", "HostDecoding", "Population", "Setup"]
+
+
+class Population(NamedTuple):
+    """Chromosomes, one to a row of `keys`, and their `fitness`."""
+
+    keys: Keys
+    fitness: Fitness
+
+
+@dataclass(frozen=True)
+class Device:
+    """Where a backend can run. `index` is what the `device` setting takes."""
+
+    backend: str
+    index: int
+    name: str
+    kind: str  # "cpu" or "gpu"
+    memory: int  # bytes
+    doubles: bool = True
+    problem: str | None = None  # why it cannot be used, if so
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """What stays the same for the life of a backend."""
+
+    decoder: Decoder
+    n: int
+    populations: int
+    population_size: int
+    seed: int
+    maximize: bool = False
+    device: int = 0
+    workers: int | None = None
+    launch_shape: str = "auto"
+    should_halt: Callable[[], bool] = lambda: False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breeding:
+    """How to make one generation. Its slots hold the elites, the children, then the mutants."""
+
+    elites: int
+    mutants: int
+    bias: float
+    selection: str = "brkga"  # or "rkga" or "rkga-star"
+
+    @property
+    def threshold(self) -> int:
+        """A child takes the first parent's key when its 16-bit coin is below this."""
+        return round(self.bias * 65536)
+
+
+class Halted(Exception):
+    """`init` or `evolve` gave up because `should_halt` said so. The populations are as before.
+
+    `decoded` is the number of chromosomes that it had finished, and `best` the best of them.
+    """
+
+    def __init__(self, decoded: int, best: Population | None) -> None:
+        super().__init__(decoded, best)
+        self.decoded = decoded
+        self.best = best
+
+
+class Backend(ABC):
+    """Holds the populations, and does four things to them: init, evolve, sort and exchange.
+
+    Rows are addressed by rank, 0 being the best, as of the last `sort`. The engine sorts after
+    `init`, `evolve`, `exchange` and `write` before it relies on ranks again. Work may be queued,
+    so a decoder's error may surface in any later call that returns data. Arrays passed in are
+    only read, and arrays returned belong to the caller. A constructor raises `InputError` for
+    populations that do not fit, before it allocates them, and `BackendError` if it cannot run.
+    """
+
+    name: ClassVar[str]
+    #: Whether the engine may queue generations ahead of their results; needs `mark` and `rewind`.
+    runs_ahead = False
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+
+    @classmethod
+    @abstractmethod
+    def devices(cls) -> list[Device]:
+        """The devices on this machine. Raises `BackendError`, with the cure, if there is none."""
+
+    @abstractmethod
+    def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
+        """Draw and decode all populations. `given[k]` takes the first slots of population k.
+
+        `epoch` counts restarts, so that each draws other keys.
+        """
+
+    @abstractmethod
+    def evolve(self, generation: int, breeding: Breeding) -> None:
+        """Breed and decode generation number `generation`. Elites are not decoded again."""
+
+    @abstractmethod
+    def sort(self) -> None:
+        """Rank every population, with ties by slot and NaN last, and note its `extremes`."""
+
+    @abstractmethod
+    def exchange(self, count: int) -> None:
+        """Copy each population's `count` best over the worst of the others, with their fitness.
+
+        Immigrants fill the last ranks in the order of their home populations, best first.
+        """
+
+    @abstractmethod
+    def extremes(self) -> Fitness:
+        """The best and worst fitness at each sort since the last call: (sorts, populations, 2)."""
+
+    @abstractmethod
+    def read(self, population: int, start: int, stop: int) -> Population:
+        """The rows with ranks from `start` up to `stop`."""
+
+    @abstractmethod
+    def write(self, population: int, start: int, rows: Population) -> None:
+        """Replace the rows with ranks from `start` on."""
+
+    @abstractmethod
+    def decode(self, keys: Keys) -> Population:
+        """Decode any number of chromosomes; the keys come back with the decoder's write-back."""
+
+    def mark(self) -> None:
+        """Remember the sorted populations for `rewind`."""
+        raise NotImplementedError
+
+    def rewind(self) -> None:
+        """Return to the populations of the last `mark`."""
+        raise NotImplementedError
+
+    def close(self) -> None:  # noqa: B027 - a backend may have nothing to release
+        """Release memory, devices and processes. Safe to call twice."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+def ranking(fitness: Fitness, maximize: bool) -> np.typing.NDArray[np.intp]:
+    """Indices from best to worst along the last axis, with ties in order and NaN last."""
+    return np.argsort(-fitness if maximize else fitness, axis=-1, kind="stable")
+
+
+def halted(parts: Sequence[Population], maximize: bool) -> Halted:
+    """The exception for work cut short with `parts` done, in which NaN marks what is not."""
+    fitness = np.concatenate([part.fitness for part in parts])
+    decoded = int(np.count_nonzero(~np.isnan(fitness)))
+    if not decoded:
+        return Halted(0, None)
+    best = ranking(fitness, maximize)[0]
+    keys = [row for part in parts for row in part.keys][best]
+    return Halted(decoded, Population(keys[None].copy(), fitness[[best]]))
