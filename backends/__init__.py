@@ -1,0 +1,1 @@
+"""The built-in backends. Private: choose one with the `backend` setting."""

@@ -1,0 +1,1 @@
+"""The scheduling that the OpenCL and CUDA backends share."""

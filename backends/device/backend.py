@@ -1,0 +1,273 @@
+"""The `Backend` methods for any device, in terms of a `Runtime` and a launch shape."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+
+from brkga_core._device_code import DeviceCode
+from brkga_core._errors import InputError
+from brkga_core._keys import NOT_A_PERMUTATION, Array, Fitness, Keys
+from brkga_core._launch_decoder import LaunchDecoder
+from brkga_core._machine import host_memory, require_memory
+from brkga_core.backend import Backend, Breeding, Population, Setup
+
+from ..draws import Purpose, padded
+from .cpu_shape import CpuShape
+from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
+from .gpu_shape import GpuShape
+from .job import SELECTIONS, Job, Step
+from .lane import FAULT_WORDS, REPORT_ENTRIES, Lane
+from .runtime import Runtime
+from .scores import to_fitness, to_scores
+from .shape import Shape
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+
+def _on_device(
+    method: Callable[Concatenate[Any, Arguments], Returned],
+) -> Callable[Concatenate[Any, Arguments], Returned]:
+    @wraps(method)
+    def active(self: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        with self._runtime.active():
+            return method(self, *args, **kwargs)
+
+    return active
+
+
+class DeviceBackend(Backend):
+    """Each population has a lane of its own, so that they overlap on a GPU or with the host.
+
+    All share one lane if one launch should cover them: for a C decoder in the CPU shape, and for
+    a decoder that wants all populations at once.
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._runtime = self.open_runtime(setup.device)
+        self._shapes: list[Shape] = []
+        self._evaluation: Evaluation | None = None
+        self._sorts = 0  # entries in the lanes' reports
+        self._fetched: list[Array] = []
+        try:
+            self._prepare()
+        except BaseException:
+            self.close()
+            raise
+
+    @classmethod
+    @abstractmethod
+    def open_runtime(cls, device: int) -> Runtime: ...
+
+    @_on_device
+    def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
+        size = self.setup.population_size
+        tasks = self._tasks(generation=epoch, mutants=size, key_purpose=Purpose.FIRST_KEYS)
+        if any(len(rows) for rows in given):
+            for task in tasks:
+                task.shape.advance(task.job, task.rows, Step.BREED)
+            for population, rows in enumerate(given):
+                shape, place = self._find(population)
+                for slot, keys in enumerate(rows):
+                    shape.lane.stage_keys(keys[None], slot * shape.lane.job.populations + place)
+            tasks = [task._replace(breed=False) for task in tasks]
+        self._evaluate(tasks, unfamiliar=True)
+        self._flip()
+
+    @_on_device
+    def evolve(self, generation: int, breeding: Breeding) -> None:
+        tasks = self._tasks(
+            generation=generation,
+            elites=breeding.elites,
+            mutants=breeding.mutants,
+            threshold=breeding.threshold,
+            selection=SELECTIONS.index(breeding.selection),
+            key_purpose=Purpose.MUTANTS,
+        )
+        self._evaluate(tasks)
+        self._flip()
+
+    @_on_device
+    def sort(self) -> None:
+        if self._sorts == REPORT_ENTRIES:
+            self._fetch_reports()
+        for shape in self._shapes:
+            shape.rank(self._sorts)
+        self._sorts += 1
+
+    @_on_device
+    def exchange(self, count: int) -> None:
+        """The first lane's stream does it all, between events that hold the other streams."""
+        populations, size = self.setup.populations, self.setup.population_size
+        hub, *others = [shape.lane for shape in self._shapes]
+        for lane in others:
+            hub.stream.wait(lane.stream.record())
+
+        def move(population: int, rank: int, first: int, stop: int, inward: bool) -> None:
+            shape, place = self._find(population)
+            if staged := range(first * count, stop * count):
+                shape.move_rows(hub.stream, place, rank, hub.next, staged, inward)
+
+        for k in range(populations):
+            move(k, 0, k, k + 1, inward=False)
+        start = size - (populations - 1) * count
+        for k in range(populations):
+            move(k, start, 0, k, inward=True)
+            move(k, start + k * count, k + 1, populations, inward=True)
+        if others:
+            exchanged = hub.stream.record()
+            for lane in others:
+                lane.stream.wait(exchanged)
+
+    @_on_device
+    def extremes(self) -> Fitness:
+        self._fetch_reports()
+        fetched, self._fetched = self._fetched, []
+        return to_fitness(np.concatenate(fetched), self.setup.maximize)
+
+    @_on_device
+    def read(self, population: int, start: int, stop: int) -> Population:
+        shape, place = self._find(population)
+        lane, rows = shape.lane, range(stop - start)
+        shape.move_rows(lane.stream, place, start, lane.next, rows, inward=False)
+        return lane.fetch_staged(rows)
+
+    @_on_device
+    def write(self, population: int, start: int, rows: Population) -> None:
+        shape, place = self._find(population)
+        lane = shape.lane
+        if staged := range(len(rows.keys)):
+            lane.stage_keys(rows.keys)
+            lane.stream.upload(lane.next.scores, to_scores(rows.fitness, self.setup.maximize))
+            shape.move_rows(lane.stream, place, start, lane.next, staged, inward=True)
+
+    @_on_device
+    def decode(self, keys: Keys) -> Population:
+        shape = self._shapes[0]
+        lane = shape.lane
+        decoded = Population(keys.copy(), np.empty(len(keys)))
+        for start in range(0, len(keys), lane.rows):
+            part = slice(start, start + lane.rows)
+            rows = range(len(keys[part]))
+            lane.stage_keys(keys[part])
+            self._evaluate([Task(shape, lane.job, rows, breed=False)])
+            decoded.keys[part], decoded.fitness[part] = lane.fetch_staged(rows)
+        self._fetch_reports()
+        return decoded
+
+    @_on_device
+    def mark(self) -> None:
+        for shape in self._shapes:
+            shape.lane.mark()
+
+    @_on_device
+    def rewind(self) -> None:
+        for shape in self._shapes:
+            shape.lane.rewind()
+
+    def close(self) -> None:
+        if self._evaluation:
+            self._evaluation.close()
+        self._shapes, self._evaluation = [], None
+        self._runtime.close()
+
+    @_on_device
+    def _prepare(self) -> None:
+        setup, runtime = self.setup, self._runtime
+        self._code = code = setup.decoder._device_code(setup.n, runtime.device.doubles)
+        wanted = runtime.device.kind if setup.launch_shape == "auto" else setup.launch_shape
+        shape_type: type[Shape] = CpuShape if wanted == "cpu" else GpuShape
+        together = setup.decoder._batch == "all" or (code is not None and wanted == "cpu")
+        jobs = _lane_jobs(setup, code, together)
+        sorts = setup.decoder.input == "permutation"
+        evaluation = _evaluation_type(setup, code)
+
+        data = code.data if code else np.zeros(1, np.uint8)
+        per_lane = Lane.buffer_sizes(jobs[0])
+        per_lane += shape_type.buffer_sizes(runtime, jobs[0], code is not None, sorts)
+        name = runtime.device.name
+        require_memory(len(jobs) * sum(per_lane) + data.nbytes, runtime.device.memory, name)
+        require_memory(max(*per_lane, data.nbytes), runtime.largest_buffer, f"a buffer of {name}")
+        if evaluation is HostEvaluation:
+            require_memory(len(jobs) * per_lane[0] * (3 + sorts), host_memory(), "this machine")
+
+        lanes = [Lane(runtime, job) for job in jobs]
+        buffer = runtime.allocate(data.nbytes)
+        lanes[0].stream.upload(buffer, data)
+        lanes[0].stream.synchronize()
+        self._shapes = [shape_type(runtime, lane, code, buffer, sorts) for lane in lanes]
+        self._shapes[0].warm_up()
+        lanes[0].stream.synchronize()
+        self._evaluation = evaluation(setup, runtime, self._shapes)
+        self.runs_ahead = evaluation is not HostEvaluation
+
+    def _find(self, population: int) -> tuple[Shape, int]:
+        """The shape of this population's lane, and its place in that lane."""
+        lane, place = divmod(population, self._shapes[0].lane.job.populations)
+        return self._shapes[lane], place
+
+    def _tasks(self, **fields: Any) -> list[Task]:
+        jobs = [(shape, shape.lane.job._replace(**fields)) for shape in self._shapes]
+        return [Task(shape, job, job.all_rows, breed=True) for shape, job in jobs]
+
+    def _evaluate(self, tasks: list[Task], unfamiliar: bool = False) -> None:
+        assert self._evaluation is not None
+        if unfamiliar:
+            self._evaluation.expect_other_costs()
+        self._evaluation.run(tasks)
+
+    def _flip(self) -> None:
+        for shape in self._shapes:
+            shape.lane.flip()
+
+    def _fetch_reports(self) -> None:
+        """Wait for all streams, take the extremes that they noted, and raise a decoder's fault."""
+        lanes = [shape.lane for shape in self._shapes]
+        sorts, self._sorts = self._sorts, 0
+        reports = [lane.host_report[: lane.entry(sorts)] for lane in lanes]
+        for lane, report in zip(lanes, reports, strict=True):
+            lane.stream.download(report, lane.report)
+        for lane in lanes:
+            lane.stream.synchronize()
+        faults = [report[:FAULT_WORDS].view(np.int64) for report in reports if report[0]]
+        if faults:
+            for lane in lanes:
+                lane.clear_fault()
+            raise self._fault(*faults[0].tolist())
+        shape = sorts, lanes[0].job.populations, 2
+        parts = [report[FAULT_WORDS:].reshape(shape) for report in reports]
+        self._fetched.append(np.concatenate(parts, axis=1))
+
+    def _fault(self, code: int, first: int, second: int) -> Exception:
+        assert self._code is not None
+        if code > len(self._code.faults):  # the 32 bits of -1
+            return InputError(NOT_A_PERMUTATION)
+        return self._code.faults[code - 1](first, second)
+
+
+def _lane_jobs(setup: Setup, code: DeviceCode | None, together: bool) -> list[Job]:
+    per_lane = setup.populations if together else 1
+    return [
+        Job(
+            seed=setup.seed,
+            generation=0,
+            scratch_bytes=code.scratch_bytes if code else 0,
+            n=setup.n,
+            stride=padded(setup.n),
+            size=setup.population_size,
+            populations=per_lane,
+            first_population=first,
+            maximize=setup.maximize,
+        )
+        for first in range(0, setup.populations, per_lane)
+    ]
+
+
+def _evaluation_type(setup: Setup, code: DeviceCode | None) -> type[Evaluation]:
+    if code:
+        return KernelEvaluation
+    return LaunchEvaluation if isinstance(setup.decoder, LaunchDecoder) else HostEvaluation

@@ -1,0 +1,84 @@
+"""The GPU launch shape: a launch each to breed, sort, decode and rank."""
+
+from collections.abc import Mapping
+
+from brkga_core._device_code import DeviceCode
+
+from .job import Job, Step
+from .lane import Lane
+from .runtime import Buffer, Runtime
+from .segmented_sort import SegmentedSort, Segments
+from .shape import Shape
+
+_GROUP_SIZE = 256
+_DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over many compute units
+
+
+class GpuShape(Shape):
+    core_files = ("gpu_breed.c", "sort_32.h", "segmented_sort.c", "sort_64.h", "segmented_sort.c")
+    decoder_files = ("gpu_decode.c",)
+    rows_per_unit = _DECODE_GROUP_SIZE
+
+    def __init__(
+        self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
+    ) -> None:
+        super().__init__(runtime, lane, code, data, sorts)
+        job = lane.job
+        self._breed = self._core("brkga_breed")
+        self._decode = self._with_decoder("brkga_decode_rows") if code else None
+        self._decode_group_size = self.macros(runtime)["DECODE_GROUP_SIZE"]
+        self._scratch = runtime.allocate(lane.rows * job.scratch_bytes)
+        tools = runtime, self._core, self._group_size
+        self._ranking = SegmentedSort(*tools, _score_segments(job), indices=lane.ranks)
+        self._permuting = SegmentedSort(*tools, _key_segments(job)) if sorts else None
+        self._sorted_keys = data
+        if self._permuting:
+            self._sorted_keys, self.orders = self._permuting.output
+
+    @classmethod
+    def macros(cls, runtime: Runtime) -> Mapping[str, int]:
+        size = min(_GROUP_SIZE, 1 << runtime.largest_group.bit_length() - 1)
+        return {"GROUP_SIZE": size, "DECODE_GROUP_SIZE": min(size, _DECODE_GROUP_SIZE)}
+
+    @classmethod
+    def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
+        group_size = cls.macros(runtime)["GROUP_SIZE"]
+        sorted_by = [_score_segments(job), *([_key_segments(job)] if sorts else [])]
+        sizes = [size for segments in sorted_by for size in segments.buffer_sizes(group_size)]
+        return [len(job.all_rows) * job.scratch_bytes, *sizes]
+
+    def advance(self, job: Job, rows: range, steps: int) -> None:
+        lane, fresh = self.lane, job.fresh(rows)
+        if steps & Step.BREED:
+            groups = _groups(len(rows) * job.stride // 16, self._group_size)
+            arguments = job.pack(rows), *lane.now, lane.ranks, *lane.next
+            lane.stream.launch(self._breed, groups, self._group_size, *arguments)
+        if steps & Step.SORT and self._permuting:
+            self._permuting.run(lane.stream, lane.next.keys, fresh)
+        if steps & Step.DECODE and self._decode:
+            size = self._decode_group_size
+            buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
+            arguments = job.pack(fresh), *lane.next, *buffers
+            lane.stream.launch(self._decode, _groups(len(fresh), size), size, *arguments)
+
+    def rank(self, entry: int) -> None:
+        lane = self.lane
+        ends = lane.report, lane.entry(entry)
+        self._ranking.run(lane.stream, lane.now.scores, range(lane.job.populations), ends)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        self.advance(self.lane.job, range(0), Step.BREED | Step.SORT | Step.DECODE)
+        self._ranking.run(self.lane.stream, self.lane.now.scores, range(0))
+
+
+def _groups(threads: int, group_size: int) -> int:
+    return max(1, -(-threads // group_size))
+
+
+def _key_segments(job: Job) -> Segments:
+    return Segments(32, len(job.all_rows), job.n, job.stride, job.stride, key_step=1)
+
+
+def _score_segments(job: Job) -> Segments:
+    return Segments(64, job.populations, job.size, job.size, 1, key_step=job.populations)

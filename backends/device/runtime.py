@@ -1,0 +1,96 @@
+"""The little that a device backend must supply: buffers, streams, programs and launches."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
+from typing import Any
+
+import numpy as np
+
+from brkga_core._errors import BackendError, BrkgaError, InputError
+from brkga_core._files import replace_file
+from brkga_core._keys import Array
+from brkga_core._machine import cache_folder
+from brkga_core.backend import Device
+
+Buffer = Any
+Kernel = Any
+Event = Any
+Program = Callable[[str], Kernel]  # finds a kernel by name
+
+
+class Stream(ABC):
+    """Work that runs in order, some time after it is queued. Offsets are in bytes.
+
+    An array given to `upload` or `download` must be left alone until `synchronize`.
+    """
+
+    native: Any
+
+    @abstractmethod
+    def launch(self, kernel: Kernel, groups: int, group_size: int, *arguments: object) -> None:
+        """The arguments are buffers, NumPy scalars, and bytes for a struct."""
+
+    @abstractmethod
+    def upload(self, buffer: Buffer, array: Array, offset: int = 0) -> None: ...
+
+    @abstractmethod
+    def download(self, array: Array, buffer: Buffer, offset: int = 0) -> None: ...
+
+    @abstractmethod
+    def copy(self, target: Buffer, source: Buffer, size: int) -> None: ...
+
+    @abstractmethod
+    def record(self) -> Event:
+        """An event that happens when all the work queued so far is done."""
+
+    @abstractmethod
+    def wait(self, event: Event) -> None:
+        """Hold later work on this stream until the event. The host does not wait."""
+
+    @abstractmethod
+    def synchronize(self) -> None: ...
+
+
+class Runtime(ABC):
+    """One backend's use of one device. All calls are made inside `active`."""
+
+    device: Device
+    dialect: str  # the header that adapts the kernels
+    macros: Mapping[str, int]
+    compute_units: int
+    largest_buffer: int
+    largest_group: int
+
+    def active(self) -> AbstractContextManager[object]:
+        """Make the device current, and turn its driver's errors into ours."""
+        return nullcontext()
+
+    @abstractmethod
+    def build(self, source: str) -> Program: ...
+
+    @abstractmethod
+    def allocate(self, size: int) -> Buffer:
+        """Device memory that lasts until `close`."""
+
+    @abstractmethod
+    def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
+        """Host memory that the device can copy to and from while the host works."""
+
+    @abstractmethod
+    def stream(self) -> Stream: ...
+
+    @abstractmethod
+    def close(self) -> None:
+        """Wait for the streams, and release everything."""
+
+
+def build_error(device: Device, source: str, log: str) -> BrkgaError:
+    """The compiler's log and the saved source. A fault in a C decoder is the user's to mend."""
+    message = f"the kernels do not compile for {device.name}:\n{log.strip()}"
+    with suppress(OSError, InputError):
+        saved = cache_folder() / f"failed-{device.backend}.c"
+        saved.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(saved, source)
+        message += f"\nThe whole source is in {saved}"
+    return InputError(message) if '#line 1 "decoder"' in source else BackendError(message)

@@ -1,0 +1,125 @@
+// The permutation that sorts one chromosome, in linear time. OpenCL only, for its vector types.
+//
+// Keys are nearly uniform, so one counting pass into about n buckets leaves each close to its
+// place, and a few vectorised rounds of neighbour swaps finish the work. Keys that crowd into a
+// bucket, or leave a wide gap, take a radix sort instead.
+
+#define BRKGA_MOST_IN_BUCKET 64
+#define BRKGA_LANE_INDEX (int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
+
+// Each array has room for `brkga_sort_room(n)` integers.
+typedef struct { GLOBAL i32 *order, *items, *buckets, *counts; } brkga_sort_space;
+
+DEVICE i32 brkga_sort_room(i32 n) { return max((n + 31) / 32 * 32 + 64, 256); }
+
+DEVICE int16 brkga_running_sum(int16 x) {
+  x += (int16)(0, x.s0, x.s12, x.s3456, x.s789a, x.sbcde);
+  x += (int16)((int2)0, x.s01, x.s2345, x.s6789, x.sabcd);
+  x += (int16)((int4)0, x.s0123, x.s456789ab);
+  return x + (int16)((int8)0, x.lo);
+}
+
+DEVICE i32 brkga_greatest(int16 x) {
+  const int8 eight = max(x.lo, x.hi);
+  const int4 four = max(eight.lo, eight.hi);
+  return max(max(four.x, four.y), max(four.z, four.w));
+}
+
+// Turns counts into starts. Returns the greatest count, and whether 32 buckets on end are empty.
+DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
+  int16 total = 0, greatest = 0;
+  for (i32 i = 0; i < vectors; ++i) {
+    const int16 count = counts[i], ends = brkga_running_sum(count);
+    greatest = max(greatest, count);
+    counts[i] = total + ends - count;
+    total += ends.sf;
+  }
+  GLOBAL i32 *starts = (GLOBAL i32 *)counts;
+  starts[16 * vectors] = total.s0;
+  *gap = false;
+  for (i32 i = 0; i + 2 <= vectors; ++i) *gap |= starts[16 * i] == starts[16 * i + 32];
+  return brkga_greatest(greatest);
+}
+
+// An item is a key followed by its gene's index, less the top bits that do not fit in 32. Without
+// a gap, neighbours are so close that the sign of their wrapped difference still orders them.
+DEVICE void brkga_order_pairs(GLOBAL u32 *left, GLOBAL u32 *right, i32 vectors) {
+  for (i32 i = 0; i < vectors; ++i) {
+    const uint16 a = vload16(i, left), b = vload16(i, right);
+    const uint16 excess = as_uint16(max(as_int16(a - b), 0));
+    vstore16(a - excess, i, left);
+    vstore16(b + excess, i, right);
+  }
+}
+
+// Odd-even transposition, with the even and the odd positions in arrays of their own.
+DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, i32 rounds) {
+  const i32 vectors = (n + 31) / 32, index_mask = (1 << index_bits) - 1;
+  const uint16 last = ((u32)BRKGA_GRID << index_bits) - 1;
+  GLOBAL uint16 *order = (GLOBAL uint16 *)space.order;
+  GLOBAL uint16 *even = (GLOBAL uint16 *)space.items, *odd = (GLOBAL uint16 *)space.buckets;
+  vstore16(last, 0, (GLOBAL u32 *)order + n);
+  vstore16(last, 1, (GLOBAL u32 *)order + n);
+  for (i32 i = 0; i < vectors; ++i) {
+    const uint16 a = order[2 * i], b = order[2 * i + 1];
+    even[i] = (uint16)(a.even, b.even);
+    odd[i] = (uint16)(a.odd, b.odd);
+  }
+  even[vectors] = last;
+  for (i32 round = 0; round < rounds; ++round) {
+    if (round & 1) brkga_order_pairs((GLOBAL u32 *)odd, (GLOBAL u32 *)even + 1, vectors);
+    else brkga_order_pairs((GLOBAL u32 *)even, (GLOBAL u32 *)odd, vectors);
+  }
+  for (i32 i = 0; i < vectors; ++i) {
+    const uint16 a = even[i] & index_mask, b = odd[i] & index_mask;
+    order[2 * i] = ((uint16)(a.lo, b.lo)).s08192a3b4c5d6e7f;
+    order[2 * i + 1] = ((uint16)(a.hi, b.hi)).s08192a3b4c5d6e7f;
+  }
+}
+
+// Returns false, with nothing done, for keys that are too uneven.
+DEVICE bool brkga_bucket_sort(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
+  const i32 index_bits = max(32 - (i32)clz(n - 1), 5), bucket_bits = index_bits - 1;
+  const i32 bucket_vectors = 1 << (bucket_bits - 4);
+  for (i32 i = 0; i < bucket_vectors; ++i) ((GLOBAL int16 *)space.counts)[i] = 0;
+  for (i32 i = 0; i < (n + 15) / 16; ++i) {
+    const int16 steps = convert_int16(((GLOBAL const float16 *)keys)[i] * (f32)BRKGA_GRID);
+    ((GLOBAL int16 *)space.buckets)[i] = steps >> (24 - bucket_bits);
+    ((GLOBAL int16 *)space.items)[i] = steps << index_bits | (16 * i + BRKGA_LANE_INDEX);
+  }
+#pragma unroll 8
+  for (i32 i = 0; i < n; ++i) ++space.counts[(u32)space.buckets[i]];
+  bool gap;
+  const i32 fullest = brkga_find_starts((GLOBAL int16 *)space.counts, bucket_vectors, &gap);
+  if (gap || fullest > BRKGA_MOST_IN_BUCKET) return false;
+#pragma unroll 8
+  for (i32 i = 0; i < n; ++i)
+    space.order[(u32)space.counts[(u32)space.buckets[i]]++] = space.items[i];
+  brkga_finish_buckets(space, n, index_bits, fullest);
+  return true;
+}
+
+// A stable pass over one byte of the keys.
+DEVICE void brkga_radix_pass(GLOBAL const i32 *steps, i32 n, i32 shift, GLOBAL i32 *counts,
+                             GLOBAL const i32 *from, GLOBAL i32 *to) {
+  for (i32 digit = 0; digit < 256; ++digit) counts[digit] = 0;
+  for (i32 i = 0; i < n; ++i) ++counts[steps[i] >> shift & 255];
+  for (i32 digit = 0, start = 0; digit < 256; ++digit) {
+    const i32 count = counts[digit];
+    counts[digit] = start;
+    start += count;
+  }
+  for (i32 i = 0; i < n; ++i) to[counts[steps[from[i]] >> shift & 255]++] = from[i];
+}
+
+// Leaves the permutation in `space.order`.
+DEVICE void brkga_sort_row(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
+  if (brkga_bucket_sort(keys, n, space)) return;
+  for (i32 i = 0; i < n; ++i) {
+    space.buckets[i] = (i32)(keys[i] * BRKGA_GRID);
+    space.items[i] = i;
+  }
+  for (i32 pass = 0; pass < 3; ++pass)
+    brkga_radix_pass(space.buckets, n, 8 * pass, space.counts, pass == 1 ? space.order : space.items,
+                     pass == 1 ? space.items : space.order);
+}

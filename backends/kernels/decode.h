@@ -1,0 +1,67 @@
+// Decode one chromosome and write its improvements back, as _keys.py does on the host.
+
+#define BRKGA_NOT_A_PERMUTATION (-1)
+
+// Rounds down onto the grid and clamps into [0, 1). NaN becomes 0.
+DEVICE f32 brkga_snap(f32 key) {
+  const f32 steps = key > 0.0f ? key * BRKGA_GRID : 0.0f;
+  return (f32)(steps < BRKGA_GRID - 1 ? (i32)steps : BRKGA_GRID - 1) * BRKGA_GRID_STEP;
+}
+
+#if BRKGA_DECODER
+
+DEVICE bool brkga_sorts_keys(GLOBAL const i32 *order, GLOBAL const f32 *keys, i32 n) {
+  for (i32 i = 0; i < n; ++i) {
+    if ((u32)order[i] >= (u32)n) return false;
+    if (i == 0) continue;
+    const f32 before = keys[order[i - 1]], here = keys[order[i]];
+    if (before > here || (before == here && order[i - 1] >= order[i])) return false;
+  }
+  return true;
+}
+
+// Hands the sorted key values out in the new order, separating ties.
+DEVICE void brkga_reorder(GLOBAL f32 *keys, GLOBAL const f32 *sorted, GLOBAL const i32 *order,
+                          i32 n, brkga_fault *fault) {
+  for (i32 i = 0; i < n; ++i) keys[i] = -1.0f;
+  i32 lifted = 0;
+  for (i32 i = 0; i < n; ++i) {
+    if ((u32)order[i] >= (u32)n || keys[order[i]] >= 0.0f) {
+      fault->code = BRKGA_NOT_A_PERMUTATION;
+      for (i32 j = 0; j < n; ++j) keys[j] = 0.0f;  // queued generations will still sort these
+      return;
+    }
+    lifted = max(lifted, (i32)(sorted[i] * BRKGA_GRID) - i);
+    keys[order[i]] = (f32)(min(lifted, BRKGA_GRID - n) + i) * BRKGA_GRID_STEP;
+  }
+}
+
+// The first fault of a lane opens its report: the code, and then the two values.
+DEVICE void brkga_report(GLOBAL u64 *report, const brkga_fault *fault) {
+  if (BRKGA_ATOMIC_CAS((GLOBAL i32 *)report, 0, fault->code) != 0) return;
+  report[1] = (u64)fault->first;
+  report[2] = (u64)fault->second;
+}
+
+// Returns the score. `sorted` is room for n keys, used only to write a permutation back.
+DEVICE u64 brkga_decode(const brkga_job *job, GLOBAL f32 *keys, GLOBAL i32 *order,
+                        GLOBAL f32 *sorted, GLOBAL const u8 *data, GLOBAL u8 *scratch,
+                        GLOBAL u64 *report) {
+  const i32 n = job->n;
+  brkga_fault fault = {0, 0, 0};
+#if BRKGA_PERMUTATION
+  if (BRKGA_WRITES_BACK)
+    for (i32 i = 0; i < n; ++i) sorted[i] = keys[order[i]];
+  const u64 bits = brkga_entry(order, n, data, scratch, &fault);
+  if (BRKGA_WRITES_BACK && !fault.code && !brkga_sorts_keys(order, keys, n))
+    brkga_reorder(keys, sorted, order, n, &fault);
+#else
+  const u64 bits = brkga_entry(keys, n, data, scratch, &fault);
+  if (BRKGA_WRITES_BACK)
+    for (i32 i = 0; i < n; ++i) keys[i] = brkga_snap(keys[i]);
+#endif
+  if (fault.code) brkga_report(report, &fault);
+  return brkga_score(bits, job->maximize);
+}
+
+#endif

@@ -1,0 +1,39 @@
+// OpenCL C 1.2 under the names that the kernels and the decoders use.
+
+#pragma OPENCL FP_CONTRACT OFF
+
+typedef char i8;
+typedef short i16;
+typedef int i32;
+typedef long i64;
+typedef uchar u8;
+typedef ushort u16;
+typedef uint u32;
+typedef ulong u64;
+typedef float f32;
+
+#if BRKGA_DOUBLES
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+typedef double f64;
+#define BRKGA_F64_BITS(x) as_ulong(x)
+#endif
+
+#define GLOBAL __global
+#define RESTRICT restrict
+#define DEVICE static inline
+#define BRKGA_KERNEL __kernel void
+#define BRKGA_SHARED __local  // declares an array in a group's memory
+#define BRKGA_LOCAL __local   // qualifies a pointer to it
+#define BRKGA_THREAD ((i32)get_local_id(0))
+#define BRKGA_GROUP ((i64)get_group_id(0))
+#define BRKGA_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+#define BRKGA_ATOMIC_CAS(place, expected, value) atomic_cmpxchg(place, expected, value)
+#define BRKGA_F32_BITS(x) as_uint(x)
+#define BRKGA_LEADING_ZEROS(x) ((i32)clz((u64)(x)))
+
+// On PoCL, the compiler's own wide product is five times as fast as mul_hi.
+#if BRKGA_POCL && defined(__SIZEOF_INT128__)
+#define BRKGA_MUL_HI(a, b) ((u64)((unsigned __int128)(a) * (b) >> 64))
+#else
+#define BRKGA_MUL_HI(a, b) mul_hi((u64)(a), (u64)(b))
+#endif

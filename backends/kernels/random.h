@@ -1,0 +1,47 @@
+// Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in draws.py.
+
+enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS };
+
+typedef struct { u64 a, b, c, d; } brkga_block;
+
+DEVICE brkga_block brkga_round(brkga_block x, u64 seed, u64 round) {
+  const u64 left = 0xD2E7470EE14C6C93UL, right = 0xCA5A826395121157UL;
+  brkga_block y;
+  y.a = BRKGA_MUL_HI(right, x.c) ^ x.b ^ (seed + round * 0x9E3779B97F4A7C15UL);
+  y.b = right * x.c;
+  y.c = BRKGA_MUL_HI(left, x.a) ^ x.d ^ (round * 0xBB67AE8584CAA73BUL);
+  y.d = left * x.a;
+  return y;
+}
+
+// Block number `index`, from 0, of one stream.
+DEVICE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose, u64 index) {
+  brkga_block x;
+  x.a = index + 1;
+  x.b = job->generation;
+  x.c = job->first_population + population;
+  x.d = purpose;
+#pragma unroll
+  for (i32 round = 0; round < 10; ++round) x = brkga_round(x, job->seed, round);
+  return x;
+}
+
+DEVICE i32 brkga_below(u64 word, i32 bound) { return (i32)((word >> 32) * (u64)bound >> 32); }
+
+// The ranks of a child's parents; the first is favoured by the bias.
+typedef struct { i32 first, second; } brkga_parents;
+
+DEVICE brkga_parents brkga_pick_parents(const brkga_job *job, i32 population, i32 child) {
+  const brkga_block words = brkga_draw(job, population, BRKGA_PARENTS, child);
+  brkga_parents parents;
+  if (job->selection == BRKGA_BIASED) {
+    parents.first = brkga_below(words.a, job->elites);
+    parents.second = job->elites + brkga_below(words.b, job->size - job->elites);
+    return parents;
+  }
+  const i32 one = brkga_below(words.a, job->size), other = brkga_below(words.b, job->size);
+  const bool swap = job->selection == BRKGA_BETTER_FIRST && other < one;
+  parents.first = swap ? other : one;
+  parents.second = swap ? one : other;
+  return parents;
+}

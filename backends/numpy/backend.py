@@ -1,0 +1,116 @@
+"""Populations as NumPy arrays."""
+
+import platform
+from collections.abc import Sequence
+
+import numpy as np
+
+from brkga_core._keys import Fitness, Keys
+from brkga_core._machine import host_memory, require_memory
+from brkga_core.backend import (
+    Backend,
+    Breeding,
+    Device,
+    HostDecoding,
+    Population,
+    Setup,
+    halted,
+    ranking,
+)
+
+from ..draws import Purpose
+from .breeding import Draws, breed, draw_keys
+
+
+class NumpyBackend(Backend):
+    name = "numpy"
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        require_memory(_bytes_needed(setup), host_memory(), "this machine")
+        self._decoding = HostDecoding(setup)
+        shape = setup.populations, setup.population_size
+        self._keys = np.empty((*shape, setup.n), np.float32)
+        self._next_keys = np.empty_like(self._keys)
+        self._fitness = np.empty(shape)
+        self._ranks = np.empty(shape, np.intp)  # the slots from best to worst
+        self._extremes: list[Fitness] = []
+
+    @classmethod
+    def devices(cls) -> list[Device]:
+        return [Device(cls.name, 0, f"host CPU ({platform.machine()})", "cpu", host_memory())]
+
+    def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
+        for population, keys in enumerate(self._next_keys):
+            draw_keys(self._draws(epoch, population).stream(Purpose.FIRST_KEYS), keys)
+        for keys, rows in zip(self._next_keys, given, strict=False):
+            keys[: len(rows)] = rows
+        self._decode_next(elites=0)
+
+    def evolve(self, generation: int, breeding: Breeding) -> None:
+        for k, out in enumerate(self._next_keys):
+            breed(self._draws(generation, k), breeding, self._keys[k], self._ranks[k], out)
+        self._decode_next(breeding.elites)
+
+    def sort(self) -> None:
+        self._ranks = ranking(self._fitness, self.setup.maximize)
+        self._extremes.append(np.take_along_axis(self._fitness, self._ranks[:, [0, -1]], axis=1))
+
+    def exchange(self, count: int) -> None:
+        emigrants = [self.read(k, 0, count) for k in range(self.setup.populations)]
+        for population in range(self.setup.populations):
+            others = emigrants[:population] + emigrants[population + 1 :]
+            start = self.setup.population_size - count * len(others)
+            for place, rows in enumerate(others):
+                self.write(population, start + place * count, rows)
+
+    def extremes(self) -> Fitness:
+        noted, self._extremes = self._extremes, []
+        return np.array(noted).reshape(-1, self.setup.populations, 2)
+
+    def read(self, population: int, start: int, stop: int) -> Population:
+        slots = self._ranks[population, start:stop]
+        return Population(self._keys[population, slots], self._fitness[population, slots])
+
+    def write(self, population: int, start: int, rows: Population) -> None:
+        slots = self._ranks[population, start : start + len(rows.keys)]
+        self._keys[population, slots], self._fitness[population, slots] = rows
+
+    def decode(self, keys: Keys) -> Population:
+        return self._decode_parts([keys.copy()])[0]
+
+    def close(self) -> None:
+        self._decoding.close()
+        self._keys = self._next_keys = np.empty((0, 0, 0), np.float32)
+
+    def _draws(self, generation: int, population: int) -> Draws:
+        return Draws(self.setup.seed, generation, population)
+
+    def _decode_next(self, elites: int) -> None:
+        """Decode the next generation's rows after the elites, and make it the current one."""
+        fresh = self._next_keys[:, elites:]
+        if self._decoding.wants_all:
+            keys, fitness = self._decode_parts([fresh.reshape(-1, self.setup.n)])[0]
+            fresh[:] = keys.reshape(fresh.shape)
+        else:
+            fitness = np.array([part.fitness for part in self._decode_parts(list(fresh))])
+        kept = np.take_along_axis(self._fitness, self._ranks[:, :elites], axis=1)
+        self._fitness = np.hstack([kept, fitness.reshape(len(fresh), -1)])
+        self._keys, self._next_keys = self._next_keys, self._keys
+
+    def _decode_parts(self, parts: list[Keys]) -> list[Population]:
+        done: list[Population] = []
+        for keys in parts:
+            fitness, whole = self._decoding.decode(keys)
+            done.append(Population(keys, fitness))
+            if not whole or (len(done) < len(parts) and self.setup.should_halt()):
+                raise halted(done, self.setup.maximize)
+        return done
+
+
+def _bytes_needed(setup: Setup) -> int:
+    """Two generations, and the working copies of the rows that are being decoded."""
+    rows = setup.populations * setup.population_size
+    at_once = rows if setup.decoder._batch == "all" else setup.population_size
+    working = 17 if setup.decoder.input == "permutation" else 5
+    return rows * (8 * setup.n + 48) + at_once * setup.n * working

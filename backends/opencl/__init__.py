@@ -1,0 +1,28 @@
+"""The OpenCL backend. PyOpenCL is imported only once a device is wanted."""
+
+from brkga_core._errors import BackendError
+from brkga_core.backend import Device
+
+from ..device.backend import DeviceBackend
+from ..device.runtime import Runtime
+
+
+class OpenClBackend(DeviceBackend):
+    name = "opencl"
+
+    @classmethod
+    def devices(cls) -> list[Device]:
+        try:
+            from .discovery import devices
+        except ImportError as error:
+            raise BackendError(
+                f"PyOpenCL cannot be imported ({error}); get it with: pip install pyopencl"
+            ) from error
+        return devices()
+
+    @classmethod
+    def open_runtime(cls, device: int) -> Runtime:
+        from .discovery import native_devices
+        from .runtime import OpenClRuntime
+
+        return OpenClRuntime(cls.devices()[device], native_devices()[device])

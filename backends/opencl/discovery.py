@@ -1,0 +1,93 @@
+"""Find the OpenCL devices, and make sure that each can run a kernel before it is trusted."""
+
+import json
+import shutil
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+
+import pyopencl as cl
+
+from brkga_core._cache import recall, remember
+from brkga_core._errors import BackendError
+from brkga_core.backend import Device
+
+_PROBE_SECONDS = 120
+_FAILURE_LASTS_SECONDS = 600  # a failure may have been bad luck, so it is tried again
+
+
+@cache
+def native_devices() -> list[cl.Device]:
+    found: list[cl.Device] = []
+    reason = "no driver offers a device"
+    try:
+        platforms = cl.get_platforms()
+    except cl.Error as error:
+        platforms, reason = [], str(error)
+    for platform in platforms:
+        try:
+            found += platform.get_devices()
+        except cl.Error as error:
+            reason = f"{platform.name}: {error}"
+    if not found:
+        raise BackendError(
+            f"there is no OpenCL device ({reason}); install your GPU's OpenCL driver, or PoCL for "
+            "the CPU: on Linux x86-64, pip install pocl-binary-distribution"
+        )
+    return found
+
+
+@cache
+def devices() -> list[Device]:
+    return [
+        Device(
+            backend="opencl",
+            index=index,
+            name=native.name.strip(),
+            kind="gpu" if native.type & cl.device_type.GPU and not _is_cpu(native) else "cpu",
+            memory=native.global_mem_size,
+            doubles="cl_khr_fp64" in native.extensions,
+            problem=_problem(index, native),
+        )
+        for index, native in enumerate(native_devices())
+    ]
+
+
+def _is_cpu(native: cl.Device) -> bool:
+    return bool(native.type & cl.device_type.CPU)
+
+
+def _problem(index: int, native: cl.Device) -> str | None:
+    if not native.endian_little:
+        return "it is big-endian"
+    # PoCL runs the system's linker at the first launch, and aborts the process if that fails.
+    linker = shutil.which("ld")
+    key = f"probe {native.name} {native.driver_version} {native.platform.version} {cl.__file__}"
+    key += f" {linker}"
+    if stored := recall(key):
+        problem, when = json.loads(stored)
+        if problem is None or time.time() - when < _FAILURE_LASTS_SECONDS:
+            return None if problem is None else str(problem)
+    problem = _probe(index)
+    if problem and not linker:
+        problem += "; PoCL needs the linker `ld` on the PATH, so install binutils"
+    remember(key, json.dumps([problem, time.time()]).encode())
+    return problem
+
+
+def _probe(index: int) -> str | None:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("probe.py")), str(index)]
+    try:
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PROBE_SECONDS
+        )
+    except subprocess.TimeoutExpired:
+        return f"a test kernel did not finish in {_PROBE_SECONDS} s"
+    if done.returncode == 0:
+        return None
+    if done.returncode == -2:  # Ctrl-C reached the probe first; that is no verdict
+        raise KeyboardInterrupt
+    last_words = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
+    return f"a test kernel failed ({' '.join(last_words) or f'exit status {done.returncode}'})"

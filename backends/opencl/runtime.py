@@ -1,0 +1,128 @@
+"""Buffers, queues and launches on PyOpenCL."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pyopencl as cl
+
+from brkga_core._errors import BackendError
+from brkga_core._keys import Array
+from brkga_core.backend import Device
+
+from ..device.runtime import Buffer, Event, Kernel, Program, Runtime, Stream, build_error
+
+
+class OpenClStream(Stream):
+    def __init__(self, context: cl.Context) -> None:
+        self.native = cl.CommandQueue(context)
+        self._copies: list[cl.Event] = []  # dropping such an event would wait for it
+
+    def launch(self, kernel: Kernel, groups: int, group_size: int, *arguments: Any) -> None:
+        for index, argument in enumerate(arguments):
+            kernel.set_arg(index, argument)
+        cl.enqueue_nd_range_kernel(self.native, kernel, (groups * group_size,), (group_size,))
+
+    def upload(self, buffer: Buffer, array: Array, offset: int = 0) -> None:
+        copy = cl.enqueue_copy(self.native, buffer, array, dst_offset=offset, is_blocking=False)
+        self._copies.append(copy)
+
+    def download(self, array: Array, buffer: Buffer, offset: int = 0) -> None:
+        copy = cl.enqueue_copy(self.native, array, buffer, src_offset=offset, is_blocking=False)
+        self._copies.append(copy)
+        self.native.flush()
+
+    def copy(self, target: Buffer, source: Buffer, size: int) -> None:
+        cl.enqueue_copy(self.native, target, source, byte_count=size)
+
+    def record(self) -> Event:
+        event = cl.enqueue_marker(self.native)
+        self.native.flush()  # another queue may wait only for an event that has been submitted
+        return event
+
+    def wait(self, event: Event) -> None:
+        cl.enqueue_barrier(self.native, wait_for=[event])
+
+    def synchronize(self) -> None:
+        self.native.finish()
+        self._copies.clear()
+
+
+class OpenClRuntime(Runtime):
+    dialect = "dialect_opencl.h"
+
+    def __init__(self, device: Device, native: cl.Device) -> None:
+        self.device = device
+        is_pocl = native.platform.name == "Portable Computing Language" and device.kind == "cpu"
+        self.macros = {"DOUBLES": device.doubles, "POCL": is_pocl}
+        self.compute_units = native.max_compute_units
+        self.largest_buffer = native.max_mem_alloc_size
+        self.largest_group = min(native.max_work_group_size, native.max_work_item_sizes[0])
+        self._native = native
+        self._streams: list[OpenClStream] = []
+        self._buffers: list[cl.Buffer] = []
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        try:
+            yield
+        except cl.MemoryError as error:
+            raise BackendError(
+                f"{self.device.name} is out of memory ({error}): lower population_size or "
+                "populations, or stop what else uses the device"
+            ) from error
+        except cl.Error as error:
+            raise BackendError(f"OpenCL failed on {self.device.name}: {error}") from error
+
+    def build(self, source: str) -> Program:
+        try:
+            program = _build(self._native, source)
+        except cl.RuntimeError as error:
+            raise build_error(self.device, source, str(error)) from None
+        # A kernel object holds its arguments, so no other backend may share it.
+        return cache(lambda name: cl.Kernel(program, name))
+
+    def allocate(self, size: int) -> Buffer:
+        buffer = cl.Buffer(_context(self._native), cl.mem_flags.READ_WRITE, max(size, 64))
+        self._buffers.append(buffer)
+        return buffer
+
+    def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
+        if self.device.kind == "cpu":
+            return np.empty(shape, dtype)
+        # Mapping a buffer that the driver allocated on the host is OpenCL's way to pin memory.
+        size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+        flags = cl.mem_flags.READ_WRITE | cl.mem_flags.ALLOC_HOST_PTR
+        buffer = cl.Buffer(_context(self._native), flags, size)
+        access = cl.map_flags.READ | cl.map_flags.WRITE
+        mapped, _ = cl.enqueue_map_buffer(self._streams[0].native, buffer, access, 0, shape, dtype)
+        return np.asarray(mapped)
+
+    def stream(self) -> Stream:
+        self._streams.append(OpenClStream(_context(self._native)))
+        return self._streams[-1]
+
+    def close(self) -> None:
+        while self._streams:
+            with suppress(cl.Error):  # the error that made us close has been raised already
+                self._streams.pop().synchronize()
+        while self._buffers:
+            self._buffers.pop().release()
+
+
+@cache
+def _context(native: cl.Device) -> cl.Context:
+    return cl.Context([native])
+
+
+@lru_cache(maxsize=64)
+def _build(native: cl.Device, source: str) -> cl.Program:
+    options = ["-cl-std=CL1.2"]
+    if native.single_fp_config & cl.device_fp_config.CORRECTLY_ROUNDED_DIVIDE_SQRT:
+        options.append("-cl-fp32-correctly-rounded-divide-sqrt")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cl.CompilerWarning)
+        return cl.Program(_context(native), source).build(options)
