@@ -5,7 +5,7 @@ from pathlib import Path as _Path
 from ._c_decoder import c_decoder
 from ._decoder import Decoder, decoder
 from ._engine import Brkga, solve
-from ._errors import BackendError, BrkgaError, InputError
+from ._errors import BackendError, BrkgaError, CompileError, InputError
 from ._launch_decoder import DeviceBatch, launch_decoder
 from ._registry import devices
 from ._result import Result
@@ -21,6 +21,7 @@ __all__ = [
     "BackendError",
     "Brkga",
     "BrkgaError",
+    "CompileError",
     "Decoder",
     "DeviceBatch",
     "InputError",

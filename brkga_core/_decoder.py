@@ -49,6 +49,13 @@ class Decoder(ABC):
         bound._data = {**self._data, **data}
         return bound
 
+    def c_source(self, n: int) -> str:
+        """The C that a device runs for chromosomes of `n` keys, with the bound data."""
+        code = self._device_code(n, doubles=True)
+        if code is None:
+            raise InputError("this decoder has no C source: it needs compile=True")
+        return code.source
+
     @abstractmethod
     def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
         """Decode keys or a permutation here and now, with the bound data."""
@@ -93,11 +100,27 @@ def check_binding(function: Function, data: dict[str, Any]) -> None:
 
 
 @overload
-def decoder(function: Function, /, *, input: Input = ..., batch: Batch = ...) -> Decoder: ...
-@overload
-def decoder(*, input: Input = ..., batch: Batch = ...) -> Callable[[Function], Decoder]: ...
 def decoder(
-    function: Function | None = None, /, *, input: Input = "keys", batch: Batch = False
+    function: Function,
+    /,
+    *,
+    input: Input = ...,
+    batch: Batch = ...,
+    compile: bool = ...,
+    check: bool = ...,
+) -> Decoder: ...
+@overload
+def decoder(
+    *, input: Input = ..., batch: Batch = ..., compile: bool = ..., check: bool = ...
+) -> Callable[[Function], Decoder]: ...
+def decoder(
+    function: Function | None = None,
+    /,
+    *,
+    input: Input = "keys",
+    batch: Batch = False,
+    compile: bool = False,
+    check: bool = True,
 ) -> Decoder | Callable[[Function], Decoder]:
     """Make a decoder of a Python function.
 
@@ -105,10 +128,19 @@ def decoder(
         that array is written back to the chromosome.
     batch: False for one chromosome a call; True for a matrix with rows of one population; "all"
         for the rows of all populations. A batch function returns one fitness per row.
+    compile: translate the function to native code, which runs on the device.
+    check: whether compiled code checks indices, divisors and conversions. Without the checks it is
+        faster, and a mistake in it can crash the process.
     """
+    if compile and batch:
+        raise InputError("a compiled decoder takes one chromosome: leave batch out")
 
     def wrap(function: Function) -> Decoder:
-        return PythonDecoder(function, input, batch)
+        if not compile:
+            return PythonDecoder(function, input, batch)
+        from ._compiled_decoder import CompiledDecoder
+
+        return CompiledDecoder(function, input, check)
 
     return wrap if function is None else wrap(function)
 

@@ -16,6 +16,10 @@ class BackendError(BrkgaError, RuntimeError):
     """A backend, a device or a worker process is missing or has failed."""
 
 
+class CompileError(InputError):
+    """A decoder with compile=True uses something outside the subset of Python that compiles."""
+
+
 class TooLargeError(InputError):
     """The populations do not fit the device, though they may fit another."""
 

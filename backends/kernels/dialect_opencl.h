@@ -30,6 +30,21 @@ typedef double f64;
 #define BRKGA_ATOMIC_CAS(place, expected, value) atomic_cmpxchg(place, expected, value)
 #define BRKGA_F32_BITS(x) as_uint(x)
 #define BRKGA_LEADING_ZEROS(x) ((i32)clz((u64)(x)))
+#define BRKGA_BIT_COUNT(x) ((i32)popcount((u64)(x)))
+#define BRKGA_INLINE static inline __attribute__((always_inline))
+
+#if BRKGA_POCL
+#define BRKGA_UNLIKELY(x) __builtin_expect((x) != 0, 0)
+#else
+#define BRKGA_UNLIKELY(x) (x)
+#endif
+
+// A correctly rounded function. PoCL can vectorise the compiler's own, but not its library's.
+#if BRKGA_POCL && BRKGA_DOUBLES
+#define BRKGA_EXACT(name) __builtin_##name
+#else
+#define BRKGA_EXACT(name) name
+#endif
 
 // On PoCL, the compiler's own wide product is five times as fast as mul_hi.
 #if BRKGA_POCL && defined(__SIZEOF_INT128__)
