@@ -20,7 +20,7 @@ class Result:
     history: a record per generation from 0, with the fields `generation`, `seconds` and
         `fitness`, the best so far.
     solution: for a built-in problem, the decoded answer.
-    notes: what the user may want to know about the choice of backend.
+    notes: what the user may want to know, such as why `auto` passed a backend over.
     """
 
     fitness: float

@@ -1,0 +1,35 @@
+"""What the covering problems share: a key for each column, and a list of columns as the answer."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+
+import numpy as np
+
+from brkga_core._keys import GRID, Array
+from brkga_core._numbers import Numbers
+from brkga_core._text import TextFile
+
+_MOST_KEYS = 1 << 24  # in a default population, which then takes about 130 MB
+
+
+def record_choice(keys: Array, chosen: Array) -> None:
+    """Reflect the keys that are on the wrong side of 0.5. One step less keeps 0 and 0.5 honest."""
+    for column in range(len(keys)):
+        key = keys[column]
+        keys[column] = key if (key >= 0.5) == chosen[column] else (GRID - 1) / GRID - key
+
+
+def affordable(population_size: int, columns: int) -> int:
+    return max(20, min(population_size, _MOST_KEYS // columns))
+
+
+def column_faults(columns: Sequence[int], known: Container[int], first: int = 0) -> list[str]:
+    """`first` is added to a column's number in a message, to match the files."""
+    counts = Counter(columns)
+    faults = [f"there is no column {column + first}" for column in counts if column not in known]
+    return faults + [f"column {c + first} is taken {n} times" for c, n in counts.items() if n > 1]
+
+
+def read_columns(file: TextFile, first: int) -> list[int]:
+    numbers = Numbers(file, file.numbered(comment="#"))
+    return list((numbers.wholes(np.arange(len(numbers)), "a column", first) - first).tolist())

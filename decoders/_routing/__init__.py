@@ -1,0 +1,1 @@
+"""What the travelling salesman and vehicle routing share."""

@@ -1,0 +1,143 @@
+"""The distances between places: a matrix, or points and a rule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brkga_core._errors import InputError, unknown
+from brkga_core._keys import Array
+from brkga_core._problem import narrowed, numeric
+
+from . import metric
+from .metric import Metric
+
+#: By TSPLIB's names and two of our own: the rule, and the coordinates that it takes.
+RULES = {
+    "EXACT": (metric.EXACT, (2, 3)),
+    "EUC_2D": (metric.ROUNDED, (2,)),
+    "EUC_3D": (metric.ROUNDED, (3,)),
+    "CEIL_2D": (metric.CEILING, (2,)),
+    "ATT": (metric.ATT, (2,)),
+    "MAN_2D": (metric.MANHATTAN, (2,)),
+    "MAN_3D": (metric.MANHATTAN, (3,)),
+    "MAX_2D": (metric.MAXIMUM, (2,)),
+    "MAX_3D": (metric.MAXIMUM, (3,)),
+    "GEO": (metric.GEO, (2,)),
+    "SPHERE": (metric.SPHERE, (2,)),
+}
+_MOST_TO_TABULATE = 700  # places; a larger table falls out of cache, and computing is faster
+# Trigonometry is slow, and differs in the last bit between devices.
+_MOST_TO_TABULATE_ON_GLOBE = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """With a `matrix`, the rule is EXPLICIT and any `points` are for drawing only."""
+
+    rule: str
+    points: Array | None
+    matrix: Array | None = None
+
+    @classmethod
+    def of(cls, points: ArrayLike | None, matrix: ArrayLike | None, rule: str) -> Distances:
+        places = None if points is None else numeric(points, "the coordinates", 2)
+        if matrix is not None:
+            return cls._explicit(places, matrix)
+        if places is None:
+            raise InputError("give coordinates or a matrix of distances")
+        if rule.upper() not in RULES:
+            raise unknown("metric", rule, RULES)
+        if not len(places) or places.shape[1] not in RULES[rule.upper()][1]:
+            raise InputError(f"{rule} cannot take coordinates of shape {places.shape}")
+        if rule.upper() == "SPHERE" and (abs(places[:, 0]) > 90).any():
+            raise InputError("a latitude must be from -90 to 90")
+        return cls(rule.upper(), places)
+
+    @classmethod
+    def _explicit(cls, points: Array | None, given: ArrayLike) -> Distances:
+        try:
+            matrix = np.array(given, np.float64)
+            np.fill_diagonal(matrix, 0)
+        except (TypeError, ValueError):
+            raise InputError("the distances must be a square matrix of numbers") from None
+        matrix = numeric(matrix, "the distances", 2)
+        if matrix.shape[0] != matrix.shape[1] or not matrix.size:
+            raise InputError(f"the distances must be a square matrix, not {matrix.shape}")
+        if points is not None and (len(points) != len(matrix) or points.shape[1] < 2):
+            raise InputError(f"{len(matrix)} places cannot have coordinates of {points.shape}")
+        return cls("EXPLICIT", points, narrowed(matrix))
+
+    def __len__(self) -> int:
+        return len(self.table if self.points is None else self.points)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.matrix is None or bool((self.matrix == self.matrix.T).all())
+
+    @property
+    def on_globe(self) -> bool:
+        return self.rule in ("GEO", "SPHERE")
+
+    @cached_property
+    def table(self) -> Array:
+        """All the distances; or none, if they are better computed as they are needed."""
+        if self.matrix is not None:
+            return self.matrix
+        if len(self) > (_MOST_TO_TABULATE_ON_GLOBE if self.on_globe else _MOST_TO_TABULATE):
+            return np.zeros((0, 0), np.uint16)
+        places = np.arange(len(self))
+        return narrowed(np.array([self._compute(place, places) for place in places]))
+
+    @cached_property
+    def axes(self) -> Array:
+        """The coordinates with a row for each axis; on the globe, in radians."""
+        assert self.points is not None
+        axes: Array = np.ascontiguousarray(self.points.T)
+        if self.rule == "GEO":  # degrees, then minutes after the point
+            degrees = np.trunc(axes)
+            return np.asarray(3.141592 * (degrees + 5 * (axes - degrees) / 3) / 180)
+        return np.radians(axes) if self.rule == "SPHERE" else axes
+
+    @cached_property
+    def metric(self) -> Metric:
+        """What a compiled decoder needs to call `distance`."""
+        tabulated = bool(self.table.size)
+        points = np.zeros((0, 3)) if tabulated else np.ascontiguousarray(self.axes.T)
+        rule = 0 if tabulated else RULES[self.rule][0]
+        flat = not tabulated and points.shape[1] == 2
+        rounded, exact = (flat and rule == kind for kind in (metric.ROUNDED, metric.EXACT))
+        return Metric(self.table, points, rule, tabulated, rounded, exact)
+
+    def between(self, origins: Array | int, ends: Array | int) -> Array:
+        """The distances for many pairs of places at once."""
+        if self.table.size:
+            return np.asarray(self.table.ravel().take(np.asarray(origins) * len(self) + ends))
+        return self._compute(origins, ends)
+
+    def _compute(self, origins: Array | int, ends: Array | int) -> Array:
+        rule = RULES[self.rule][0]
+        if self.on_globe:
+            arcs = _on_globe(rule, self.axes[:, origins], self.axes[:, ends])
+            return np.where(origins == ends, 0.0, arcs)
+        gaps = [axis.take(origins) - axis.take(ends) for axis in self.axes]
+        if rule == metric.MANHATTAN:
+            return np.floor(np.sum(np.abs(gaps), axis=0) + 0.5)
+        if rule == metric.MAXIMUM:
+            return np.floor(np.max(np.abs(gaps), axis=0) + 0.5)
+        squared = sum((gap * gap for gap in gaps[1:]), gaps[0] * gaps[0])
+        lengths: Array = np.sqrt(squared / 10 if rule == metric.ATT else squared)
+        if rule == metric.EXACT:
+            return lengths
+        return np.floor(lengths + 0.5) if rule == metric.ROUNDED else np.ceil(lengths)
+
+
+def _on_globe(rule: int, one: Array, other: Array) -> Array:
+    (north, east), (other_north, other_east) = one, other
+    across, apart = np.cos(east - other_east), np.cos(north - other_north)
+    cosine = 0.5 * ((1 + across) * apart - (1 - across) * np.cos(north + other_north))
+    angle: Array = np.arccos(np.clip(cosine, -1, 1))
+    return np.floor(metric.GEO_RADIUS * angle + 1) if rule == metric.GEO else metric.RADIUS * angle

@@ -1,0 +1,55 @@
+"""The distance between two places, for compiled decoders."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from brkga_core._keys import Array
+
+EXACT, ROUNDED, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, SPHERE = range(8)
+GEO_RADIUS = 6378.388  # TSPLIB's
+RADIUS = 6371.0088  # the Earth's mean, in km
+
+
+class Metric(NamedTuple):
+    """The flags pick the common cases when the decoder is compiled, and not at each call."""
+
+    table: Array
+    points: Array
+    rule: int
+    tabulated: bool
+    rounded_in_plane: bool
+    exact_in_plane: bool
+
+
+def distance(metric: Metric, a: int, b: int) -> float:
+    if metric.tabulated:
+        return float(metric.table[a, b])
+    if metric.rounded_in_plane or metric.exact_in_plane:
+        points = metric.points
+        return in_plane(metric, points[a, 0] - points[b, 0], points[a, 1] - points[b, 1])
+    return _by_rule(metric.rule, metric.points[a], metric.points[b]) if a != b else 0.0
+
+
+def in_plane(metric: Metric, across: float, up: float) -> float:
+    length = np.sqrt(across * across + up * up)
+    return float(np.floor(length + 0.5) if metric.rounded_in_plane else length)
+
+
+def _by_rule(rule: int, one: Array, other: Array) -> float:
+    if rule >= GEO:
+        across, apart = math.cos(one[1] - other[1]), math.cos(one[0] - other[0])
+        cosine = 0.5 * ((1 + across) * apart - (1 - across) * math.cos(one[0] + other[0]))
+        angle = math.acos(max(-1.0, min(cosine, 1.0)))
+        return float(np.floor(GEO_RADIUS * angle + 1)) if rule == GEO else RADIUS * angle
+    squared = added = greatest = 0.0
+    for axis in range(len(one)):
+        gap = abs(one[axis] - other[axis])
+        squared, added, greatest = squared + gap * gap, added + gap, max(greatest, gap)
+    length = math.sqrt(squared / 10 if rule == ATT else squared)
+    if rule == EXACT:
+        return length
+    if rule >= MANHATTAN:
+        length = added if rule == MANHATTAN else greatest
+    return float(np.ceil(length) if CEILING <= rule <= ATT else np.floor(length + 0.5))

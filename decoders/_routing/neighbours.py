@@ -1,0 +1,69 @@
+"""For each place, the few others that a good route may go to next."""
+
+import numpy as np
+
+from brkga_core._keys import Array
+
+from .distances import Distances
+
+_MOST_TO_COMPARE = 200  # places; with fewer, comparing all pairs beats importing SciPy
+
+
+def nearest(distances: Distances, count: int, first: int = 0) -> Array:
+    """For each place, the nearest others, from place number `first` on, nearest first."""
+    n = len(distances)
+    count = max(0, min(count, n - first - 1))
+    if distances.matrix is not None or n <= _MOST_TO_COMPARE:
+        others = np.arange(first, n)
+        rows = [first + _least(distances.between(place, others), count + 1) for place in range(n)]
+        found = np.array(rows)
+    else:
+        from scipy.spatial import KDTree
+
+        points = _in_space(distances)
+        found = first + KDTree(points[first:]).query(points, count + 1)[1]
+    return _by_distance(distances, _without_self(found)[:, :count])
+
+
+def spread_out(distances: Distances, count: int) -> Array:
+    """As `nearest`, but with Delaunay neighbours first, so that clusters reach one another."""
+    near = nearest(distances, count)
+    if distances.matrix is not None or len(near) <= _MOST_TO_COMPARE or len(distances.axes) > 2:
+        return near
+    from scipy.spatial import Delaunay, QhullError
+
+    try:
+        # Qhull shifts the points a little, so that duplicates and straight lines are no trouble.
+        points = distances.axes.T - distances.axes.mean(axis=1)
+        starts, linked = Delaunay(points, qhull_options="QJ Qbb").vertex_neighbor_vertices
+    except QhullError:
+        return near
+    places = np.arange(len(near))
+    origins = np.concatenate([np.repeat(places, np.diff(starts)), np.repeat(places, count)])
+    ends = np.concatenate([linked, near.ravel()])
+    edges, first = np.unique(origins * len(near) + ends, return_index=True)
+    origins, ends = np.divmod(edges, len(near))
+    order = np.lexsort((distances.between(origins, ends), first >= len(linked), origins))
+    kept = np.searchsorted(origins, places)[:, None] + np.arange(count)
+    return _by_distance(distances, ends[order][kept])
+
+
+def _least(values: Array, count: int) -> Array:
+    return np.argsort(values, kind="stable")[:count]
+
+
+def _without_self(found: Array) -> Array:
+    is_self = found == np.arange(len(found))[:, None]
+    return np.take_along_axis(found, np.argsort(is_self, axis=1, kind="stable"), axis=1)
+
+
+def _by_distance(distances: Distances, near: Array) -> Array:
+    lengths = distances.between(np.arange(len(near))[:, None], near)
+    return np.take_along_axis(near, np.lexsort((near, lengths)), axis=1).astype(np.uint32)
+
+
+def _in_space(distances: Distances) -> Array:
+    if not distances.on_globe:
+        return distances.axes.T
+    north, east = distances.axes
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])

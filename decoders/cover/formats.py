@@ -1,0 +1,107 @@
+"""The OR-Library, rail and Steiner formats, which only their content tells apart."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from brkga_core._errors import InputError, unknown
+from brkga_core._keys import GRID, Array
+from brkga_core._numbers import Numbers
+from brkga_core._text import TextFile
+
+
+class Entries(NamedTuple):
+    """Column `columns[i]` covers row `rows[i]`."""
+
+    row_count: int
+    costs: Array
+    rows: Array
+    columns: Array
+
+
+def read_entries(file: TextFile, format: str | None) -> Entries:
+    name = _ALIASES.get(str(format).lower(), str(format).lower())
+    if format is not None and name != "auto" and name not in _READERS:
+        raise unknown("format", format, _READERS)
+    numbers = Numbers(file, file.numbered(comment="#"))
+    if name in _READERS:
+        return _READERS[name](numbers)
+    likely = _by_layout(file)
+    try:
+        return _READERS[likely](numbers)
+    except InputError as error:
+        for other in sorted(_READERS.keys() - {likely}):
+            with suppress(InputError):
+                return _READERS[other](numbers)
+        raise InputError(f"{error} (read as {likely}; --format names another)") from None
+
+
+def _by_layout(file: TextFile) -> str:
+    """Rail files have a line for each column, and Steiner files one for each triple."""
+    lines = [text.split() for (_, text), _ in zip(file.numbered("#"), range(40), strict=False)]
+    body = lines[1:-1] or lines[1:]  # the last line may be cut off
+    if body and all(len(words) > 2 and words[1] == str(len(words) - 2) for words in body):
+        return "rail"
+    return "steiner" if body and all(len(words) == 3 for words in body) else "orlib"
+
+
+def _orlib(numbers: Numbers) -> Entries:
+    rows, columns = _sizes(numbers, "rows", "columns")
+    _, owners, places = _counted_lists(numbers, 2 + columns, rows, 0, "row")
+    listed = numbers.wholes(places, "a column", 1, columns) - 1
+    return Entries(rows, _costs(numbers, np.arange(2, 2 + columns)), owners, listed)
+
+
+def _rail(numbers: Numbers) -> Entries:
+    rows, columns = _sizes(numbers, "rows", "columns")
+    heads, owners, places = _counted_lists(numbers, 2, columns, 1, "column")
+    return Entries(rows, _costs(numbers, heads), numbers.wholes(places, "a row", 1, rows) - 1, owners)
+
+
+def _steiner(numbers: Numbers) -> Entries:
+    columns, rows = _sizes(numbers, "columns", "rows")
+    numbers.expect(2 + 3 * rows, f"a file of {rows:,} triples")
+    listed = numbers.wholes(np.arange(2, len(numbers)), "a column", 1, columns) - 1
+    return Entries(rows, np.ones(columns), np.repeat(np.arange(rows), 3), listed)
+
+
+def _sizes(numbers: Numbers, *names: str) -> list[int]:
+    most = {"rows": 2**31 - 2, "columns": GRID}
+    return [numbers.whole(at, f"the number of {name}", 1, most[name]) for at, name in enumerate(names)]
+
+
+def _costs(numbers: Numbers, places: Array) -> Array:
+    numbers.require(numbers.values[places] >= 0, "a cost must be at least 0", places)
+    return np.asarray(numbers.values[places])
+
+
+def _counted_lists(
+    numbers: Numbers, start: int, count: int, lead: int, noun: str
+) -> tuple[Array, Array, Array]:
+    """Lists that each have `lead` numbers and then their length.
+
+    Returns where each list begins, and each entry's list and place.
+    """
+    values, heads, at = numbers.values, [], start
+    for index in range(count):
+        length = values[at + lead] if at + lead < len(values) else -1
+        if length < 0 or length != int(length):
+            numbers.whole(at + lead, f"the length of {noun} {index + 1}")
+        heads.append(at)
+        at += lead + 1 + int(length)
+    numbers.expect(at, f"a file of these {count:,} {noun}s")
+    firsts = np.array(heads)
+    is_entry = np.arange(at) >= start
+    is_entry[firsts], is_entry[firsts + lead] = False, False
+    owners = np.repeat(np.arange(count), values[firsts + lead].astype(np.int64))
+    return firsts, owners, np.flatnonzero(is_entry)
+
+
+_READERS: dict[str, Callable[[Numbers], Entries]] = {
+    "orlib": _orlib,
+    "rail": _rail,
+    "steiner": _steiner,
+}
+_ALIASES = {"or-library": "orlib", "scp": "orlib", "stn": "steiner"}

@@ -1,0 +1,178 @@
+"""An instance of the capacitated vehicle routing problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brkga_core._compiled_decoder import with_batch_form
+from brkga_core._compiler.host import on_host
+from brkga_core._errors import InputError, unknown
+from brkga_core._keys import Keys, argsort
+from brkga_core._problem import CLASSIC, Method, Option, Problem, Solution, Verdict
+from brkga_core._problem import integers, narrowed, numeric
+from brkga_core._text import TextFile
+
+from .._routing.distances import Distances
+from .._routing.drawing import draw_routes
+from .._routing.ruler import path_length, visit_faults
+from .._routing.tsplib import write_tsplib
+from . import formats, local_search, split
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ROUNDINGS = {"round": True, "nearest": True, "exact": False, "none": False}
+_SLACK = 1e-12  # of the length limit, for sums that were taken in another order
+
+
+class Cvrp(Problem):
+    """Place 0 is the depot, and there are as many vehicles as needed.
+
+    `coordinates`, `matrix` and `metric` are as for `Tsp`. `max_length` limits a route's length plus
+    its `service_times`, which the cost leaves out. A solution is {"routes": lists of clients}.
+    """
+
+    decoders = ("local-search", "split", "greedy")
+    _options: ClassVar[Mapping[str, Option]] = {
+        "rounding": Option(str, "round (the default) or exact: how to take EUC_2D distances")
+    }
+
+    def __init__(
+        self,
+        coordinates: ArrayLike | None = None,
+        *,
+        demands: ArrayLike,
+        capacity: int,
+        matrix: ArrayLike | None = None,
+        metric: str = "exact",
+        max_length: float | None = None,
+        service_times: ArrayLike = 0,
+    ) -> None:
+        self._distances = Distances.of(coordinates, matrix, metric)
+        places = np.arange(len(self._distances))
+        demand = integers(demands, "the demands", 1)
+        service = numeric(service_times, "the service times", min(np.ndim(service_times), 1), 0)
+        if len(places) < 2 or len(demand) != len(places) or service.size not in (1, len(places)):
+            problem = f"there are {len(places)} places and {len(demand)} demands"
+            raise InputError(f"{problem}: give a demand for the depot and for each of its clients")
+        limit = math.inf if max_length is None else float(numeric(max_length, "the limit", 0, 0))
+        self._max_length = limit
+        self._fleet = split.Fleet(
+            metric=self._distances.metric,
+            outward=self._distances.between(0, places).astype(np.float64),
+            homeward=self._distances.between(places, 0).astype(np.float64),
+            demand=narrowed(demand),
+            capacity=int(integers(capacity, "the capacity", 0, 1)),
+            service=np.where(places > 0, service, 0.0),
+            limit=limit * (1 + _SLACK),
+            limited=max_length is not None,
+        )
+        self._refuse_impossible()
+
+    def plot(self, solution: Solution, axes: Axes) -> bool:
+        return draw_routes(self._distances, [[0, *route] for route in solution["routes"]], axes)
+
+    def _refuse_impossible(self) -> None:
+        fleet = self._fleet
+        if fleet.demand[0]:
+            raise InputError(f"the depot, which is the first node, has a demand of {fleet.demand[0]}")
+        for client in np.flatnonzero(fleet.demand.astype(np.int64) > fleet.capacity)[:1]:
+            problem = f"client {client} (node {client + 1}) has a demand of {fleet.demand[client]}"
+            raise InputError(f"{problem}, above the capacity of {fleet.capacity}")
+        alone = fleet.outward + fleet.service + fleet.homeward
+        for client in np.flatnonzero(alone > fleet.limit)[:1]:
+            problem = f"a route to client {client} (node {client + 1}) alone takes {alone[client]:g}"
+            raise InputError(f"{problem}, above the limit of {self._max_length:g}")
+
+    @classmethod
+    def _parse(cls, file: TextFile, rounding: str = "round", **_: Any) -> Self:
+        if str(rounding).lower() not in _ROUNDINGS:
+            raise unknown("rounding", rounding, ("round", "exact"))
+        arguments = formats.read_instance(file)
+        if not _ROUNDINGS[rounding.lower()] and arguments["metric"].startswith(("EUC", "CEIL")):
+            arguments["metric"] = "EXACT"
+        return cls(**arguments)
+
+    @classmethod
+    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+        demands = np.append(0, random.integers(1, 101, size))
+        capacity = max(100, round(50 * math.sqrt(size)))
+        points = random.integers(0, 1000, (size + 1, 2))
+        return cls(points, demands=demands, capacity=capacity, metric="EUC_2D")
+
+    def _text(self) -> str:
+        fleet = self._fleet
+        header = [f"CAPACITY : {fleet.capacity}", *[f"DISTANCE : {self._max_length!r}"] * fleet.limited]
+        text = write_tsplib(self.name, "CVRP", self._distances, header)
+        text += formats.by_node("DEMAND_SECTION", fleet.demand)
+        text += formats.by_node("SERVICE_TIME_SECTION", fleet.service) * bool(fleet.service.any())
+        return text + "DEPOT_SECTION\n1\n-1\nEOF\n"
+
+    def _method(self, name: str) -> Method:
+        fleet, directed = self._fleet, not self._distances.symmetric
+        clients = len(fleet.demand) - 1
+        if name == "local-search":
+            return Method(
+                local_search.local_search_decoder(self._distances, fleet),
+                2 * clients + 2,
+                lambda keys: {"routes": local_search.routes_of(keys, directed)},
+                _search_defaults(clients),
+                lambda solution: local_search.keys_of(solution["routes"], directed),
+            )
+        decoder = (split.split_cost if name == "split" else split.greedy_cost).bind(fleet=fleet)
+        if name == "split" and not fleet.limited:
+            decoder = with_batch_form(decoder, partial(split.split_costs, self._distances))
+        return Method(
+            decoder,
+            clients,
+            partial(self._cut, split.cut_optimally if name == "split" else split.cut_greedily),
+            CLASSIC,
+            lambda solution: np.concatenate(solution["routes"]).astype(int) - 1,
+        )
+
+    def _cut(self, cut: Callable[..., float], keys: Keys) -> Solution:
+        order, starts = argsort(keys), np.empty(len(keys), np.uint32)
+        on_host(cut)(order, self._fleet, starts)
+        return {"routes": split.routes_of(order, starts)}
+
+    def _check(self, solution: Solution) -> Verdict:
+        fleet, clients = self._fleet, range(1, len(self._distances))
+        faults = visit_faults([c for route in solution["routes"] for c in route], clients, "client")
+        lengths = []
+        for number, given in enumerate(solution["routes"], 1):
+            route = [int(client) for client in given if client in clients]
+            lengths.append(path_length(self._distances, [0, *route, 0]))
+            load = sum(int(fleet.demand[client]) for client in route)
+            duration = lengths[-1] + math.fsum(fleet.service[route])
+            if load > fleet.capacity:
+                faults.append(f"route {number} carries {load}, above the capacity {fleet.capacity}")
+            if duration > self._max_length * (1 + 1000 * _SLACK):
+                faults.append(f"route {number} takes {duration:g}, above {self._max_length:g}")
+        return Verdict(math.fsum(lengths), faults)
+
+    def _parse_solution(self, file: TextFile) -> Solution:
+        return formats.read_routes(file)
+
+    def _solution_text(self, solution: Solution) -> str:
+        return formats.routes_text(solution["routes"], self.check(solution).cost)
+
+    def _conventions(self) -> dict[str, Any]:
+        return {"rounding": "exact" if self._distances.rule in ("EXACT", "EXPLICIT") else "round"}
+
+
+def _search_defaults(clients: int) -> dict[str, Any]:
+    return {
+        "population_size": int(np.clip(60_000 // clients, 12, min(16 + 2 * clients, 256))),
+        "elites": 0.3,
+        "mutants": 0.05,
+        "bias": 0.7,
+        "restart_after": 100,
+        "stall": 80,
+        "time_limit": float(np.clip(clients / 8, 10, 120)),
+    }

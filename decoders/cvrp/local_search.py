@@ -1,0 +1,168 @@
+"""The default decoder: chain the paths that the keys name, split them into routes, and improve."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from brkga_core._decoder import Decoder, decoder
+from brkga_core._keys import Array, Keys
+
+from .._routing import edge_keys
+from .._routing.distances import Distances
+from .._routing.edge_keys import NONE, Paths, append_path, can_start, named, near_start, whim
+from .._routing.metric import distance
+from .._routing.neighbours import nearest
+from .moves import Roads, descend
+from .plan import Plan, empty_plan, link, refresh, route_excess
+from .split import Fleet, cut_optimally
+
+_NEIGHBOURS = 12
+_ROUNDS = 3  # of local search, each with a harsher penalty, before the routes are split again
+
+
+@decoder(compile=True, check=False)
+def improved_cost(keys: Array, roads: Roads) -> float:
+    """Keys that name feasible routes and nothing else are taken as they are."""
+    fleet, clients = roads.fleet, len(keys) // 2 - 1
+    paths = edge_keys.inherited_paths(keys, roads.near, roads.directed, 1)
+    order, starts = _giant_tour(keys, roads, paths), np.empty(clients, np.uint32)
+    plan = empty_plan(clients)
+    routes = _cut_as_named(keys, roads, order, starts) and _lay_out(fleet, plan, order, starts)
+    if not routes or not _is_feasible(fleet, plan, routes):
+        _search(roads, plan, order, starts, roads.penalty * (4 + whim(keys, 1)) / 8)
+    keys[0] = keys[1] = 0.0  # the depot's, which name nothing
+    total = 0.0
+    for client in range(1, clients + 1):  # in an order that does not depend on that of the routes
+        before, after = plan.place[plan.before[client]], plan.place[plan.after[client]]
+        edge_keys.name_sides(keys, client, before, after, roads.directed)
+        total += distance(fleet.metric, before, client) * (1 if before else 2)
+        total += distance(fleet.metric, client, after) * (1 if after else 2)
+    return total / 2
+
+
+def _search(roads: Roads, plan: Plan, order: Array, starts: Array, penalty: float) -> None:
+    """Passing through overloaded routes finds better ones."""
+    fleet, first = roads.fleet, len(order) + 1
+    cut_optimally(order, fleet, starts)
+    routes = _lay_out(fleet, plan, order, starts)
+    for _ in range(_ROUNDS):
+        descend(roads, plan, penalty, first + 2 * routes - 2)
+        if _is_feasible(fleet, plan, routes):
+            return
+        penalty *= 10
+        for start in range(first, first + 2 * routes, 2):
+            if route_excess(fleet, plan, start) > 0:
+                refresh(fleet, plan, start)  # so that its clients are looked at again
+    count = 0
+    for start in range(first, first + 2 * routes, 2):
+        node = plan.after[start]
+        while plan.place[node]:
+            order[count], node, count = node - 1, plan.after[node], count + 1
+    cut_optimally(order, fleet, starts)
+    _lay_out(fleet, plan, order, starts)
+
+
+def _is_feasible(fleet: Fleet, plan: Plan, routes: int) -> bool:
+    first, over = len(fleet.demand), 0.0
+    for start in range(first, first + 2 * routes, 2):
+        over += route_excess(fleet, plan, start)
+    return over == 0
+
+
+def _lay_out(fleet: Fleet, plan: Plan, order: Array, starts: Array) -> int:
+    """Link the routes, and one empty one after them. Returns how many there are."""
+    start, end, routes = len(order) + 1, len(order), 0
+    while True:
+        node = start
+        for at in range(starts[end - 1] if end else 0, end):
+            link(plan, node, order[at] + 1)
+            node = order[at] + 1
+        link(plan, node, start + 1)
+        refresh(fleet, plan, start)
+        start, routes = start + 2, routes + 1
+        if end == 0:
+            return routes
+        end = starts[end - 1]
+
+
+def _cut_as_named(keys: Array, roads: Roads, order: Array, starts: Array) -> bool:
+    """Cut where the keys name the depot. Returns whether they then name exactly these routes."""
+    start = before = 0
+    for at, gene in enumerate(order):
+        first, second = named(keys, gene + 1, 0), named(keys, gene + 1, 1)
+        after = first + second - before
+        if first != before and (roads.directed or second != before):
+            return False
+        if after and (at + 1 == len(order) or order[at + 1] + 1 != after):
+            return False
+        starts[at] = start
+        start, before = (start, gene + 1) if after else (at + 1, 0)
+    return True
+
+
+def _giant_tour(keys: Array, roads: Roads, paths: Paths) -> Array:
+    """A path that ends at the depot is followed by one that starts there; others by a near one."""
+    places = len(keys) // 2
+    tour, taken = np.empty(places - 1, np.uint32), np.zeros(places, np.bool_)
+    count, last, from_depot = 0, 0, 1
+    while count < len(tour):
+        start = NONE
+        if last and not _names_depot(keys, last, roads.directed, 1):
+            start = near_start(keys, paths, roads.near, taken, last, roads.directed)
+        while start == NONE and from_depot < places:
+            free = not taken[from_depot] and can_start(paths, from_depot, roads.directed)
+            if free and _names_depot(keys, from_depot, roads.directed, 0):
+                start = from_depot
+            from_depot += 1
+        if start == NONE:
+            start = _nearest_start(roads, paths, taken, last or 1 + int(keys[2] * len(tour)))
+        count = append_path(paths, start, tour, count, taken)
+        last = tour[count - 1]
+    for at in range(len(tour)):
+        tour[at] -= 1
+    return tour
+
+
+def _names_depot(keys: Array, client: int, directed: bool, side: int) -> bool:
+    return named(keys, client, side) == 0 or (not directed and named(keys, client, 1 - side) == 0)
+
+
+def _nearest_start(roads: Roads, paths: Paths, taken: Array, last: int) -> int:
+    found, least = NONE, np.inf
+    for client in range(1, len(taken)):
+        if not taken[client] and can_start(paths, client, roads.directed):
+            length = distance(roads.fleet.metric, last, client)
+            if length < least:
+                found, least = client, length
+    return found
+
+
+def local_search_decoder(distances: Distances, fleet: Fleet) -> Decoder:
+    round_trips = np.abs(fleet.outward + fleet.homeward)[1:]
+    least_gain = 1e-10 * max(round_trips.max(), np.abs(distances.table).max(initial=0))
+    near = nearest(distances, _NEIGHBOURS, first=1)
+    penalty = 2 * float(round_trips.mean()) or 1.0
+    return improved_cost.bind(roads=Roads(fleet, near, not distances.symmetric, least_gain, penalty))
+
+
+def routes_of(keys: Keys, directed: bool) -> list[list[int]]:
+    """The routes in keys that the decoder has written."""
+    routes: list[list[int]] = []
+    seen: set[int] = set()
+    for first in range(1, len(keys) // 2):
+        if first not in seen and _names_depot(keys, first, directed, 0):
+            route = [0, first]
+            while route[-1]:
+                route.append(named(keys, route[-1], 0) + named(keys, route[-1], 1) - route[-2])
+            routes.append(route[1:-1])
+            seen.update(route)
+    return routes
+
+
+def keys_of(routes: Sequence[Sequence[int]], directed: bool) -> Keys:
+    keys = np.zeros(2 + 2 * sum(map(len, routes)), np.float32)
+    for route in routes:
+        for (before, client), (_, after) in pairwise(pairwise([0, *route, 0])):
+            edge_keys.name_sides(keys, client, before, after, directed)
+    return keys

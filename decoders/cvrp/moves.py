@@ -1,0 +1,211 @@
+"""Relocate, swap, 2-opt and 2-opt* between near clients.
+
+Each move puts client u beside node v, and is made if it lowers the length plus `penalty` times
+the excess over the constraints.
+"""
+
+from typing import NamedTuple
+
+from brkga_core._keys import Array
+
+from .plan import Plan, excess, gap, link, refresh, reverse, route_excess
+from .split import Fleet
+
+
+class Roads(NamedTuple):
+    fleet: Fleet
+    near: Array
+    directed: bool  # if so, no stretch is turned round
+    least_gain: float  # more than rounding errors can add up to, or moves could go in circles
+    penalty: float  # about what overloading a vehicle by its whole capacity would save
+
+
+def descend(roads: Roads, plan: Plan, penalty: float, spare: int) -> None:
+    """Move until nothing helps. `spare` is the start of a route that may be opened."""
+    improved = True
+    while improved:
+        improved = False
+        for u in range(1, len(roads.near)):
+            looked, plan.stamp[u] = plan.stamp[u], plan.clock[0]
+            for rank in range(len(roads.near[u]) + 1):
+                v = roads.near[u, rank] if rank < len(roads.near[u]) else spare
+                if max(plan.stamp[plan.start[u]], plan.stamp[plan.start[v]]) > looked:
+                    improved |= _try_pair(roads, plan, penalty, u, v)
+
+
+def _try_pair(roads: Roads, plan: Plan, penalty: float, u: int, v: int) -> bool:
+    one, other = plan.start[u], plan.start[v]
+    while True:
+        if one == other:
+            moved = _within_route(roads, plan, u, v)
+        else:
+            moved = _between_routes(roads, plan, penalty, u, v)
+        if moved:
+            refresh(roads.fleet, plan, one)
+            refresh(roads.fleet, plan, other)
+        if moved or plan.before[v] != other or v == other:
+            return moved
+        v = other  # v is a route's first client, so u may also go in front of it
+
+
+def _between_routes(roads: Roads, plan: Plan, penalty: float, u: int, v: int) -> bool:
+    fleet = roads.fleet
+    now = route_excess(fleet, plan, plan.start[u]) + route_excess(fleet, plan, plan.start[v])
+    budget = penalty * now - roads.least_gain
+    x, y = plan.after[u], plan.after[v]
+    if _swap(roads, plan, penalty, budget, (u, u), (v, y), False):
+        return True
+    if plan.place[v] and _swap(roads, plan, penalty, budget, (u, u), (plan.before[v], y), False):
+        return True
+    if plan.place[x]:
+        for kind in range(4 if plan.place[v] else 2):
+            turned = kind == 1 and not roads.directed
+            hole = (v, y) if kind < 2 else (plan.before[v], y)
+            if kind == 3 and plan.place[y]:
+                hole = plan.before[v], plan.after[y]
+            if _swap(roads, plan, penalty, budget, (u, x), hole, turned):
+                return True
+    if _swap_tails(roads, plan, penalty, budget, u, v):
+        return True
+    return not roads.directed and _join_heads(roads, plan, penalty, budget, u, v)
+
+
+def _swap(
+    roads: Roads,
+    plan: Plan,
+    penalty: float,
+    budget: float,
+    stretch: tuple[int, int],
+    hole: tuple[int, int],
+    turned: bool,
+) -> bool:
+    """Swap a stretch for what lies between the ends of the `hole`, which may be nothing."""
+    fleet, (first, last), (left, right) = roads.fleet, stretch, hole
+    before, after = plan.before[first], plan.after[last]
+    other_first, other_last = plan.after[left], plan.before[right]
+    head, tail = (last, first) if turned else (first, last)
+    ours = plan.length[last] - plan.length[first]
+    theirs = 0.0 if other_first == right else plan.length[other_last] - plan.length[other_first]
+    if other_first == right:
+        here = gap(fleet, plan, before, after)
+    else:
+        here = gap(fleet, plan, before, other_first) + theirs + gap(fleet, plan, other_last, after)
+    here -= plan.length[after] - plan.length[before]
+    there = gap(fleet, plan, left, head) + ours + gap(fleet, plan, tail, right)
+    there -= plan.length[right] - plan.length[left]
+    if here + there >= budget:
+        return False
+    load = (plan.load[last] - plan.load[before]) - (plan.load[other_last] - plan.load[left])
+    service = plan.service[last] - plan.service[before]
+    service -= plan.service[other_last] - plan.service[left]
+    over = _excess_after(fleet, plan, first, -load, here - service)
+    over += _excess_after(fleet, plan, left, load, there + service)
+    if here + there + penalty * over >= budget:
+        return False
+    if other_first == right:
+        link(plan, before, after)
+    else:
+        link(plan, before, other_first)
+        link(plan, other_last, after)
+    if turned:
+        reverse(plan, first, last)
+    link(plan, left, head)
+    link(plan, tail, right)
+    return True
+
+
+def _excess_after(fleet: Fleet, plan: Plan, node: int, load: int, duration: float) -> float:
+    end = plan.start[node] + 1
+    return excess(fleet, plan.load[end] + load, plan.length[end] + plan.service[end] + duration)
+
+
+def _head(plan: Plan, node: int) -> tuple[int, float]:
+    """The load and the duration of a route up to and including the node."""
+    return plan.load[node], plan.length[node] + plan.service[node]
+
+
+def _tail(plan: Plan, node: int) -> tuple[int, float]:
+    """The same for what follows the node, less the edge from it."""
+    whole, part = _head(plan, plan.start[node] + 1), _head(plan, node)
+    return whole[0] - part[0], whole[1] - part[1] - plan.onward[node]
+
+
+def _joined(fleet: Fleet, one: tuple[int, float], edge: float, other: tuple[int, float]) -> float:
+    return excess(fleet, one[0] + other[0], one[1] + edge + other[1])
+
+
+def _swap_tails(roads: Roads, plan: Plan, penalty: float, budget: float, u: int, v: int) -> bool:
+    """2-opt*: v's route goes on with u, and the node before u with what followed v."""
+    fleet, t, y = roads.fleet, plan.before[u], plan.after[v]
+    ours, theirs = gap(fleet, plan, t, y), gap(fleet, plan, v, u)
+    change = ours + theirs - plan.onward[t] - plan.onward[v]
+    if change >= budget:
+        return False
+    over = _joined(fleet, _head(plan, t), ours, _tail(plan, v))
+    over += _joined(fleet, _head(plan, v), theirs, _tail(plan, t))
+    if change + penalty * over >= budget:
+        return False
+    our_end, their_end = plan.start[u] + 1, plan.start[v] + 1
+    our_last, their_last = plan.before[our_end], plan.before[their_end]
+    _put(plan, t, (y, their_last), our_end, y != their_end)
+    _put(plan, v, (u, our_last), their_end, True)
+    return True
+
+
+def _join_heads(roads: Roads, plan: Plan, penalty: float, budget: float, u: int, v: int) -> bool:
+    """The other 2-opt*: one route is the two heads, joined at u and v, and one the two tails."""
+    fleet, x, y = roads.fleet, plan.after[u], plan.after[v]
+    heads, tails = gap(fleet, plan, u, v), gap(fleet, plan, x, y)
+    change = heads + tails - plan.onward[u] - plan.onward[v]
+    if change >= budget:
+        return False
+    over = _joined(fleet, _head(plan, u), heads, _head(plan, v))
+    over += _joined(fleet, _tail(plan, u), tails, _tail(plan, v))
+    if change + penalty * over >= budget:
+        return False
+    our_end, their_start = plan.start[u] + 1, plan.start[v]
+    our_last, their_first = plan.before[our_end], plan.after[their_start]
+    if x != our_end:
+        reverse(plan, x, our_last)
+    if v != their_start:
+        reverse(plan, their_first, v)
+    _put(plan, u, (v, their_first), our_end, v != their_start)
+    _put(plan, their_start, (our_last, x), y, x != our_end)
+    return True
+
+
+def _put(plan: Plan, left: int, stretch: tuple[int, int], right: int, present: bool) -> None:
+    link(plan, left, stretch[0] if present else right)
+    link(plan, stretch[1] if present else left, right)
+
+
+def _within_route(roads: Roads, plan: Plan, u: int, v: int) -> bool:
+    """A shorter route is never less feasible, so only the length counts."""
+    fleet, t, y = roads.fleet, plan.before[u], plan.after[v]
+    last = u
+    for _ in range(3):  # relocate up to three clients to behind v
+        if last == v or y == u or not plan.place[last]:
+            break
+        x = plan.after[last]
+        added = gap(fleet, plan, t, x) + gap(fleet, plan, v, u) + gap(fleet, plan, last, y)
+        if added < plan.onward[t] + plan.onward[last] + plan.onward[v] - roads.least_gain:
+            link(plan, t, x)
+            _put(plan, v, (u, last), y, True)
+            return True
+        last = x
+    if roads.directed:
+        return False
+    first, second = (u, v) if plan.position[u] < plan.position[v] else (v, u)
+    if _two_opt(roads, plan, first, second):
+        return True
+    return bool(plan.place[v]) and _two_opt(roads, plan, plan.before[first], plan.before[second])
+
+
+def _two_opt(roads: Roads, plan: Plan, first: int, second: int) -> bool:
+    x, y = plan.after[first], plan.after[second]
+    added = gap(roads.fleet, plan, first, second) + gap(roads.fleet, plan, x, y)
+    if added >= plan.onward[first] + plan.onward[second] - roads.least_gain:
+        return False
+    reverse(plan, x, second)
+    _put(plan, first, (second, x), y, True)
+    return True

@@ -1,0 +1,172 @@
+"""An instance of divisible load scheduling, and its files."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brkga_core._compiler.host import on_host
+from brkga_core._errors import InputError
+from brkga_core._keys import Keys, argsort
+from brkga_core._problem import Method, Option, Problem, Solution, Verdict, narrowed, numeric
+from brkga_core._table import read_table
+from brkga_core._text import TextFile
+
+from .._columns import affordable
+from . import decoding
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS = ("link_setup", "link_time", "compute_time", "compute_setup")
+_SOLUTION_COLUMNS = ("round", "worker", "load")
+_LEAST_TIME = 1e-15  # for a unit of load; its reciprocal must not overflow
+
+
+class _Chunk(NamedTuple):
+    place: int  # of its worker in the order
+    sent: float
+    received: float
+    computed: float
+
+
+class Dls(Problem):
+    """A master sends a `load` to workers, one at a time; finish it as soon as possible.
+
+    Sending x to a worker takes link_setup + link_time x, and computing it then takes
+    compute_setup + compute_time x. A solution is {"order": workers, "loads": a list per round}.
+    """
+
+    decoders = ("multi", "single")
+    _options: ClassVar[Mapping[str, Option]] = {"load": Option(float, "the total load; required")}
+
+    def __init__(
+        self,
+        link_setup: ArrayLike,
+        link_time: ArrayLike,
+        compute_time: ArrayLike,
+        compute_setup: ArrayLike | None = None,
+        *,
+        load: float,
+    ) -> None:
+        compute = numeric(compute_time, "compute_time", 1, _LEAST_TIME)
+        setup = np.zeros(len(compute)) if compute_setup is None else compute_setup
+        self._star = decoding.Star(
+            link_setup=numeric(link_setup, "link_setup", 1, 0),
+            link_time=numeric(link_time, "link_time", 1, 0),
+            compute_setup=numeric(setup, "compute_setup", 1, 0),
+            compute_time=compute,
+            load=float(numeric(load, "the load", 0, _LEAST_TIME)),
+        )
+        if not len(compute) or any(len(times) != len(compute) for times in self._star[:4]):
+            raise InputError("each of the times needs one value for each of one or more workers")
+
+    def plot(self, solution: Solution, axes: Axes) -> bool:
+        places, sent, received, computed = np.array(list(self._chunks(solution))).T
+        axes.barh(places, received - sent, left=sent, label="receiving")
+        axes.barh(places, computed - received, left=received, label="computing")
+        if len(solution["order"]) <= 40:
+            axes.set_yticks(range(len(solution["order"])), map(str, solution["order"]))
+        axes.set(xlabel="time", ylabel="workers, in sending order")
+        axes.invert_yaxis()
+        axes.legend(loc="lower left")
+        return True
+
+    @classmethod
+    def _parse(cls, file: TextFile, load: float | None = None, **_: Any) -> Self:
+        table = read_table(file, _COLUMNS)
+        places = {name: at for name in _COLUMNS if (at := table.find(name)) is not None}
+        for name in _COLUMNS[:3]:
+            if name not in places:
+                raise file.error(f"the header has no column {name}", (table.header or table.rows[0])[0])
+        columns = table.columns(places)
+        for name, times in columns.items():
+            for at in np.flatnonzero(times <= 0 if name == "compute_time" else times < 0)[:1]:
+                wrong = "negative" if times[at] else "zero"
+                raise file.error(f"{name} is {times[at]:g}, and cannot be {wrong}", table.rows[at][0])
+        if load is None:
+            raise InputError("the file does not say how large the load is: add --load")
+        return cls(**columns, load=load)
+
+    @classmethod
+    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+        link_setup, link_time, compute_time = random.integers(1, 101, (3, size))
+        return cls(link_setup, link_time, compute_time, load=1000)
+
+    def _text(self) -> str:
+        columns = [narrowed(getattr(self._star, name)).tolist() for name in _COLUMNS]
+        rows = [_COLUMNS, *(map(repr, row) for row in zip(*columns, strict=True))]
+        return "".join(f"{','.join(row)}\n" for row in rows)
+
+    def _method(self, name: str) -> Method:
+        workers = len(self._star.compute_time)
+        size = affordable(max(5 * workers, 100), workers)
+        shares = {"population_size": size, "elites": 0.15, "mutants": 0.15, "bias": 0.6}
+        defaults = {**shares, "restart_after": 300, "stall": 1000, "time_limit": 30.0}
+        if name == "single":
+            decoder = decoding.single_makespan.bind(star=self._star)
+            return Method(decoder, workers, self._single_round, defaults)
+        decoder = decoding.multi_makespan.bind(star=self._star)
+        return Method(decoder, workers + 2, self._multi_round, defaults)
+
+    def _single_round(self, keys: Keys) -> Solution:
+        order = argsort(keys)
+        count, finish = decoding.longest_prefix(order, self._star, self._star.load)
+        loads = np.empty(count)
+        decoding.finish_together(order[:count], self._star, finish, loads)
+        return {"order": order[:count].tolist(), "loads": [loads.tolist()]}
+
+    def _multi_round(self, keys: Keys) -> Solution:
+        order, rounds = on_host(decoding.choices)(keys)
+        loads = np.zeros((2, len(order)))
+        decoding.schedule(order, rounds, self._star, loads)
+        return {"order": order.tolist(), "loads": loads[[0] * (rounds - 1) + [1]].tolist()}
+
+    def _chunks(self, solution: Solution) -> Iterator[_Chunk]:
+        """A send begins when the master is free and the worker has finished its last chunk."""
+        star, master = self._star, 0.0
+        free = dict.fromkeys(solution["order"], 0.0)
+        for loads in solution["loads"]:
+            for place, (worker, load) in enumerate(zip(solution["order"], loads, strict=True)):
+                sent = max(master, free[worker])
+                master = sent + star.link_setup[worker] + star.link_time[worker] * load
+                free[worker] = master + star.compute_setup[worker] + star.compute_time[worker] * load
+                yield _Chunk(place, sent, master, free[worker])
+
+    def _check(self, solution: Solution) -> Verdict:
+        order, rounds, star = solution["order"], solution["loads"], self._star
+        workers = range(len(star.compute_time))
+        faults = [f"there is no worker {w}" for w in order if w not in workers or isinstance(w, float)]
+        faults += ["a round lacks a worker's load"] * any(len(r) != len(order) for r in rounds)
+        if faults:
+            return Verdict(math.inf, faults)
+        faults += ["a worker is in the order twice"] * (len(set(order)) < len(order))
+        loads = [load for each in rounds for load in each]
+        faults += [f"a load of {load:g} is negative" for load in loads if not load >= 0]
+        if not math.isclose(sum(loads), star.load, rel_tol=1e-6):
+            faults.append(f"the loads add up to {sum(loads):.9g}, and not to {star.load:.9g}")
+        return Verdict(float(max((c.computed for c in self._chunks(solution)), default=0)), faults)
+
+    def _parse_solution(self, file: TextFile) -> Solution:
+        table = read_table(file, _SOLUTION_COLUMNS)
+        places = {name: at for name in _SOLUTION_COLUMNS if (at := table.find(name)) is not None}
+        if len(places) < len(_SOLUTION_COLUMNS):
+            raise file.error(f"the header must name the columns {', '.join(_SOLUTION_COLUMNS)}")
+        rounds, workers, loads = table.columns(places).values()
+        order = workers[rounds == rounds[0]]
+        expected = np.resize(order, len(workers))
+        for at in np.flatnonzero((workers != expected) | (workers % 1 != 0))[:1]:
+            raise file.error("each round must list the same workers in order", table.rows[at][0])
+        by_round = np.split(loads, range(len(order), len(loads), len(order)))
+        return {"order": order.astype(int).tolist(), "loads": [each.tolist() for each in by_round]}
+
+    def _solution_text(self, solution: Solution) -> str:
+        lines = [self._format_line(), ",".join(_SOLUTION_COLUMNS)]
+        for round, loads in enumerate(solution["loads"]):
+            chunks = zip(solution["order"], loads, strict=True)
+            lines += [f"{round},{worker},{float(load)!r}" for worker, load in chunks]
+        return "\n".join(lines) + "\n"

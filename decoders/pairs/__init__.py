@@ -1,0 +1,5 @@
+"""Covering by pairs."""
+
+from .instance import Pairs
+
+__all__ = ["Pairs"]

@@ -1,0 +1,61 @@
+"""TSPLIB instances and tours, and CSV files of coordinates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from brkga_core._numbers import Numbers
+from brkga_core._table import Table, is_numeric, read_table
+from brkga_core._text import TextFile
+
+from .._routing.distances import Distances
+from .._routing.tsplib import Tsplib, looks_like_tsplib, one_line
+
+_AXES = {axis: (axis, f"{axis}_coord", f"{axis}coord", f"{axis}_coordinate") for axis in "xyz"}
+_GLOBE = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "lng", "long")}
+
+
+def read_distances(file: TextFile) -> Distances:
+    if looks_like_tsplib(file):
+        return Tsplib(file, ("TSP", "ATSP")).distances()
+    names = [name for axes in (_AXES, _GLOBE) for aliases in axes.values() for name in aliases]
+    table = read_table(file, names)
+    places = _named_columns(table) if table.header else _unnamed_columns(table)
+    points = np.column_stack(list(table.columns(places).values()))
+    return Distances.of(points, None, "SPHERE" if "latitude" in places else "EXACT")
+
+
+def _named_columns(table: Table) -> dict[str, int]:
+    for axes in _AXES, _GLOBE:
+        found = {axis: at for axis, names in axes.items() if (at := table.find(*names)) is not None}
+        if list(found)[:2] == list(axes)[:2]:
+            return found
+    raise table.file.error("the header needs x and y, or latitude and longitude")
+
+
+def _unnamed_columns(table: Table) -> dict[str, int]:
+    """x and y, and perhaps z, after a column of names or running numbers if there is one."""
+    line, cells = table.rows[0]
+    firsts = [cells[0] for _, cells in table.rows]
+    counts = (list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
+    labelled = len(cells) > 2 and (firsts in counts or not any(map(is_numeric, firsts)))
+    if len(cells) - labelled > 3:
+        raise table.file.error("add a header that names the columns x and y", line)
+    return dict(zip("xyz", range(labelled, len(cells)), strict=False))
+
+
+def read_tour(file: TextFile) -> list[int]:
+    """A TSPLIB tour, or just its nodes, which count from 1."""
+    if looks_like_tsplib(file):
+        numbers = Tsplib(file, ("TOUR",), ("TOUR_SECTION",)).numbers("TOUR_SECTION")
+    else:
+        numbers = Numbers(file, file.numbered(comment="#"))
+    end = next(iter(np.flatnonzero(numbers.values == -1)), len(numbers))
+    numbers.require(numbers.values[end:] == -1, "one tour must end at -1", np.arange(end, len(numbers)))
+    return list((numbers.wholes(np.arange(end), "a node", 1) - 1).tolist())
+
+
+def tour_text(name: str, tour: Sequence[int], length: float) -> str:
+    header = f"NAME : {one_line(name)}.tour\nCOMMENT : length {length:.15g}\nTYPE : TOUR\n"
+    nodes = "".join(f"{node + 1}\n" for node in tour)
+    return f"{header}DIMENSION : {len(tour)}\nTOUR_SECTION\n{nodes}-1\nEOF\n"

@@ -1,0 +1,138 @@
+"""Sequential 3-opt over neighbour lists, with don't-look bits. It includes 2-opt and Or-opt.
+
+The names t1 to t6 are Lin and Kernighan's: the edges t1-t2, t3-t4 and t5-t6 leave the tour, and
+t2-t3, t4-t5 and t6-t1 enter it. With directed distances, only the move that reverses nothing is
+tried, and t2 comes before t1.
+"""
+
+from typing import NamedTuple
+
+from brkga_core._keys import Array
+
+from .._routing.metric import Metric, distance
+
+
+class Cities(NamedTuple):
+    metric: Metric
+    near: Array
+    near_cost: Array
+    directed: bool
+    least_gain: float  # more than rounding errors can add up to, or moves could go in circles
+
+
+class Tour(NamedTuple):
+    order: Array
+    position: Array
+    waiting: Array  # the cities to look at, as a stack
+    is_waiting: Array
+    count: Array  # of the waiting cities
+
+
+def wake(tour: Tour, city: int) -> None:
+    if not tour.is_waiting[city]:
+        tour.is_waiting[city] = True
+        tour.waiting[tour.count[0]] = city
+        tour.count[0] += 1
+
+
+def step(tour: Tour, city: int, way: int) -> int:
+    """The next city, going one `way` (1) or the other (-1)."""
+    at = tour.position[city] + way
+    return int(tour.order[0 if at == len(tour.order) else at])
+
+
+def improve(cities: Cities, tour: Tour) -> None:
+    while tour.count[0]:
+        tour.count[0] -= 1
+        city = tour.waiting[tour.count[0]]
+        tour.is_waiting[city] = False
+        for way in range(-1, 0 if cities.directed else 2, 2):
+            gain, t2, t3, t4, t5, t6 = _best_move(cities, tour, city, way)
+            if gain > cities.least_gain:
+                _apply(cities, tour, way, (city, t2, t3, t4, t5, t6))
+                break
+
+
+def _best_move(
+    cities: Cities, tour: Tour, t1: int, way: int
+) -> tuple[float, int, int, int, int, int]:
+    """The gain and t2 to t6. A 2-opt move has t5 and t6 equal."""
+    metric, t2 = cities.metric, step(tour, t1, way)
+    best = 0.0, t2, t2, t2, t2, t2
+    removed = distance(metric, t2, t1)
+    for rank, t3 in enumerate(cities.near[t2]):
+        first_gain = removed - cities.near_cost[t2, rank]
+        if first_gain <= 0:
+            break
+        for turn in range(1, 0 if cities.directed else -2, -2):
+            t4 = step(tour, t3, way * turn)
+            if t3 == t1 or t4 == t2:
+                continue
+            open_gain = first_gain + distance(metric, t4, t3)
+            gain, t5, t6 = _best_closing(cities, tour, way, (t1, t2, t3, t4), turn < 0, open_gain)
+            if gain > best[0]:
+                best = gain, t2, int(t3), t4, t5, t6
+    return best
+
+
+def _best_closing(
+    cities: Cities, tour: Tour, way: int, ends: tuple[int, ...], closes: bool, open_gain: float
+) -> tuple[float, int, int]:
+    """If t4-t1 `closes` a tour, t5 may be anywhere. Else it must break the ring from t2 to t3."""
+    metric = cities.metric
+    t1, t2, t3, t4 = ends
+    best = (open_gain - distance(metric, t4, t1) if closes else 0.0), t1, t1
+    ring = _steps_between(tour, t2, t3, way)
+    for rank, t5 in enumerate(cities.near[t4]):
+        second_gain = open_gain - cities.near_cost[t4, rank]
+        if second_gain <= 0:
+            break
+        inside = _steps_between(tour, t2, t5, way) < ring
+        if t5 == t3 or (t5 == t1 if closes else not inside):
+            continue
+        may_reverse = not (closes or cities.directed or t5 == t2)
+        for turn in range(1, -2 if may_reverse else 0, -2):
+            t6 = step(tour, t5, way * turn if inside else -way)
+            gain = second_gain + distance(metric, t6, t5) - distance(metric, t6, t1)
+            if gain > best[0] and t6 != t4:
+                best = gain, int(t5), t6
+    return best
+
+
+def _steps_between(tour: Tour, start: int, end: int, way: int) -> int:
+    steps = (tour.position[end] - tour.position[start]) * way
+    return int(steps + len(tour.order) if steps < 0 else steps)
+
+
+def _apply(cities: Cities, tour: Tour, way: int, ends: tuple[int, ...]) -> None:
+    t1, t2, t3, t4, t5, t6 = ends
+    if t4 != step(tour, t3, way):
+        _exchange(cities, tour, t1, t2, t4)
+        if t5 != t6:
+            _exchange(cities, tour, t1, t4, t6)
+    elif t6 == step(tour, t5, way):  # two stretches change places
+        _exchange(cities, tour, t1, t2, t3)
+        _exchange(cities, tour, t1, t3, t6)
+        _exchange(cities, tour, t3, t5, t2)
+    else:  # two stretches turn round
+        _exchange(cities, tour, t1, t2, t6)
+        _exchange(cities, tour, t2, t5, t3)
+    for city in ends:
+        wake(tour, city)
+
+
+def _exchange(cities: Cities, tour: Tour, outside: int, first: int, last: int) -> None:
+    """Reverse the stretch from `first`, which is beside `outside`, to `last`."""
+    order, position, n = tour.order, tour.position, len(tour.order)
+    if step(tour, outside, 1) != first:
+        first, last = last, first
+    left, right = position[first], position[last]
+    length = _steps_between(tour, first, last, 1) + 1
+    if 2 * length > n and not cities.directed:  # reversing the rest gives the same tour
+        left, right, length = right + 1, left - 1, n - length
+    for _ in range(length // 2):
+        left, right = 0 if left == n else left, n - 1 if right < 0 else right
+        one, other = order[left], order[right]
+        order[left], position[other] = other, left
+        order[right], position[one] = one, right
+        left, right = left + 1, right - 1
