@@ -1,22 +1,18 @@
 """The two ways to run a search: `solve` to the end, and `Brkga` step by step."""
 
-import math
-from collections.abc import Callable
 from contextlib import closing
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
+from ._checkpoint_file import read_checkpoint
 from ._decoder import Decoder, Function, as_decoder
 from ._files import PathLike
 from ._result import Result
-from ._search import Search
-from ._settings import gather, whole
-from ._stopping import generations_before_stop, stop_reason
-from .backend import Halted, Population
-
-Callback = Callable[[Result], object]
-Observer = Callable[[Search], None]
+from ._run import Callback, Request, Run
+from ._checks import whole
+from ._strategies.elites import Improver
+from .backend import Population
 
 
 def solve(
@@ -25,7 +21,9 @@ def solve(
     *,
     initial: ArrayLike | None = None,
     callback: Callback | None = None,
+    improve: Improver | None = None,
     config: PathLike | None = None,
+    resume: PathLike | None = None,
     **settings: Any,
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
@@ -33,53 +31,34 @@ def solve(
     decoder: a `Decoder`, or any function from keys to a fitness.
     initial: chromosomes to start from, as rows of keys or, for a permutation decoder, of genes.
     callback: gets the `Result` so far after each generation, and returns True to stop.
+    improve: a local search that gets each elite's genes every `improve_every` generations, and
+        changes them or returns new ones.
     config: a TOML file of settings, which keywords override.
+    resume: a checkpoint to go on from, with its settings unless keywords override them.
     """
-    with closing(Search(as_decoder(decoder), n, gather(settings, config), initial)) as search:
-        return run(search, callback)
+    with closing(_open(decoder, n, initial, improve, config, resume, settings)) as run:
+        return run.to_a_stop(callback)
 
 
-def run(search: Search, callback: Callback | None, observer: Observer | None = None) -> Result:
-    """Unlike a callback, the `observer` is called only when the search waits anyway."""
-    time_left = (search.settings.time_limit or math.inf) - search.seconds
-    with search.alarm.armed(time_left):
-        with search.clock_running():
-            try:
-                reason = _run_to_a_stop(search, callback, observer)
-            except Halted as halt:
-                search.salvage(halt)
-                reason = "interrupted" if search.alarm.interrupted else "time_limit"
-            except KeyboardInterrupt:
-                reason = "interrupted"
-        return search.result(reason)
-
-
-def _run_to_a_stop(search: Search, callback: Callback | None, observer: Observer | None) -> str:
-    progress = search.progress
-    if not search.started:
-        search.start()
-    reported = progress.generation
-    while True:
-        if observer:
-            observer(search)
-        asked_to_stop = False
-        if callback and progress.generation > reported:
-            reported = progress.generation
-            asked_to_stop = bool(callback(search.result()))
-        if search.alarm.interrupted:
-            return "interrupted"
-        reason = stop_reason(search.settings, progress, search.seconds)
-        if reason or asked_to_stop:
-            return reason or "callback"
-        most = 1 if callback else generations_before_stop(search.settings, progress)
-        search.step(most, search.settings.target)
+def _open(
+    decoder: Decoder | Function,
+    n: int,
+    initial: ArrayLike | None,
+    improve: Improver | None,
+    config: PathLike | None,
+    resume: PathLike | None,
+    settings: dict[str, Any],
+) -> Run:
+    saved = None if resume is None else read_checkpoint(resume)
+    request = Request(settings=settings, config=config, initial=initial, improve=improve, resume=saved)
+    return Run(as_decoder(decoder), n, request)
 
 
 class Brkga:
     """A search that the caller drives. It takes the arguments of `solve`, less the callback.
 
     The first populations are ready when the constructor returns. Use it in a `with` block, or
-    call `close`, to release the device and the workers.
+    call `close`, to release the device and the workers. On a cluster, every rank makes every call.
     """
 
     def __init__(
@@ -88,13 +67,17 @@ class Brkga:
         n: int,
         *,
         initial: ArrayLike | None = None,
+        improve: Improver | None = None,
         config: PathLike | None = None,
+        resume: PathLike | None = None,
         **settings: Any,
     ) -> None:
-        self._search = Search(as_decoder(decoder), n, gather(settings, config), initial)
+        self._run = _open(decoder, n, initial, improve, config, resume, settings)
+        self._search = self._run.search
         try:
-            with self._search.clock_running():
-                self._search.start()
+            with self._search.working():
+                if not self._search.started:
+                    self._search.start()
         except BaseException:
             self.close()
             raise
@@ -105,15 +88,17 @@ class Brkga:
         return self._search.progress.generation
 
     def evolve(self, generations: int = 1) -> None:
-        """Run exactly this many generations, with the exchanges and restarts that fall due."""
+        """Run exactly this many generations, with all that the settings make due between them."""
         last = self.generation + whole(0)("generations", generations)
-        with self._search.clock_running():
+        with self._search.working():
             while self.generation < last:
                 self._search.step(last - self.generation)
+                if any(self._search.team.share(self._run.saver.is_due())):
+                    self._run.saver.save_or_warn()
 
     def run(self, callback: Callback | None = None) -> Result:
         """Go on until a stopping rule fires. The rules count from the start of the search."""
-        return run(self._search, callback)
+        return self._run.to_a_stop(callback)
 
     def exchange_elites(self, count: int | None = None) -> None:
         """Copy each population's best, `exchange_count` by default, over the others' worst."""
@@ -121,12 +106,29 @@ class Brkga:
         count = settings.exchange_count if count is None else whole(0)("count", count)
         if count and settings.populations > 1:
             settings.check_exchange(count)
-            self._search.exchange(count)
+            with self._search.working():
+                self._search.exchange(count)
 
     def restart(self) -> None:
         """Redraw every population. The best chromosome so far is remembered outside them."""
-        with self._search.clock_running():
+        with self._search.working():
             self._search.restart()
+
+    def shake(self) -> None:
+        """Give each elite random moves, and redraw the rest. The best so far is remembered."""
+        with self._search.working():
+            self._search.shake()
+
+    def relink(self) -> None:
+        """Walk a path between two elites for each population, and admit its best point."""
+        with self._search.working():
+            self._search.relink()
+
+    def inject(self, chromosomes: ArrayLike, population: int = 0) -> None:
+        """Decode chromosomes, given as for `initial`, and put them over a population's worst."""
+        keys = self._search.as_keys(chromosomes, "chromosomes")
+        with self._search.working():
+            self._search.inject(keys, self._index(population))
 
     def update(self, **settings: Any) -> None:
         """Change settings for the coming generations, such as `elites`, `bias` or a limit."""
@@ -138,19 +140,25 @@ class Brkga:
 
     def population(self, index: int = 0) -> Population:
         """A copy of one population, best first."""
-        settings = self._search.settings
-        index = whole(0, settings.populations - 1)("the population's index", index)
-        return self._search.backend.read(index, 0, settings.population_size)
+        return self._search.islands.read(self._index(index))
 
     def result(self) -> Result:
         """The best so far, and the run's counts and history."""
-        return self._search.result()
+        return self._run.result()
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint now."""
+        self._run.saver.save(path)
 
     def close(self) -> None:
-        self._search.close()
+        self._run.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def _index(self, population: int) -> int:
+        last = self._search.settings.populations - 1
+        return int(whole(0, last)("the population's index", population))

@@ -1,7 +1,10 @@
 """Writing files so that a failure never leaves half of one."""
 
+import glob
 import os
 import shutil
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ._errors import InputError
@@ -22,19 +25,20 @@ def check_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot write it: no permission for its folder")
 
 
-def replace_file(path: PathLike, content: bytes | str) -> None:
+def replace_file(path: PathLike, content: bytes | str | Sequence[memoryview]) -> None:
     """Write beside the file, then rename over it."""
     data = content.encode(errors="replace") if isinstance(content, str) else content
+    pieces = [memoryview(data)] if isinstance(data, bytes) else data
     target = Path(path).resolve()
-    draft = target.with_name(f".brkga-{os.urandom(6).hex()}.tmp")
+    draft = target.with_name(f".{target.name[:50]}.{os.urandom(6).hex()}.brkga-draft")
     check_writable(path)
     try:
         if _is_stream(path):
-            Path(path).write_bytes(data)
+            Path(path).write_bytes(b"".join(pieces))
             return
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
@@ -44,6 +48,14 @@ def replace_file(path: PathLike, content: bytes | str) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
+def remove_drafts(path: PathLike) -> None:
+    """Clear away what a process left that was killed while it replaced this file."""
+    target = Path(path).resolve()
+    with suppress(OSError):
+        for draft in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 12}.brkga-draft"):
+            draft.unlink()
 
 
 def _is_stream(path: PathLike) -> bool:

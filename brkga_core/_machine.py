@@ -1,6 +1,8 @@
-"""What this machine offers: cores, memory and a cache folder."""
+"""What this machine offers: cores, memory, a clock and a cache folder."""
 
 import os
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -36,6 +38,12 @@ def require_memory(needed: int, available: int, where: str) -> None:
             f"the populations need {in_units(needed)}, but {where} has {in_units(available)}: "
             "lower population_size or populations"
         )
+
+
+def timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
 
 
 def cache_folder() -> Path:

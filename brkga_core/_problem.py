@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import math
 import re
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 from pkgutil import resolve_name
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._decoder import Decoder
-from ._engine import Callback, Observer, run
+from ._checkpoint_file import read_checkpoint
+from ._checkpoints import Origin, check_origin
+from ._run import Callback, Observer, Request, Run
 from ._errors import InputError, unknown
 from ._files import PathLike, replace_file
 from ._keys import Array, Keys
 from ._numbers import LARGEST
 from ._result import Result
-from ._search import Search
-from ._settings import gather, whole
+from ._checks import whole
 from ._text import TextFile
 
 if TYPE_CHECKING:
@@ -94,6 +98,7 @@ class Problem(ABC):
     _options: ClassVar[Mapping[str, Option]] = {}
     _maximize: ClassVar[bool] = False
     name = "instance"
+    _read_from: Mapping[str, Any] = MappingProxyType({})
 
     @classmethod
     def read(cls, path: PathLike, **options: Any) -> Self:
@@ -106,6 +111,7 @@ class Problem(ABC):
         except InputError as error:
             raise error if str(error).startswith(str(path)) else file.error(str(error)) from None
         instance.name = file.stem
+        instance._read_from = {"file": str(Path(path).absolute()), "options": options}
         return instance
 
     @classmethod
@@ -128,14 +134,16 @@ class Problem(ABC):
         initial: Sequence[Solution] = (),
         callback: Callback | None = None,
         config: PathLike | None = None,
+        resume: PathLike | None = None,
         **settings: Any,
     ) -> Result:
-        """As `brkga_core.solve`, with defaults that suit the instance and a `result.solution`."""
-        began = time.perf_counter()
-        method = self.method(decoder)
-        keys = [self._keys_of(method, solution) for solution in initial]
-        chosen = gather(settings, config, method.defaults)
-        return self._run(method, Search(method.decoder, method.n, chosen, keys), began, callback)
+        """As `brkga_core.solve`, with defaults that suit the instance and a `result.solution`.
+
+        `initial` has solutions to start from.
+        """
+        saved = None if resume is None else read_checkpoint(resume)
+        request = Request(settings=settings, config=config, resume=saved)
+        return self._solve(decoder, request, initial, callback)
 
     def method(self, decoder: str | None = None) -> Method:
         """A decoder, bound to this instance, with what `solve` or `Brkga` need to run it."""
@@ -196,7 +204,7 @@ class Problem(ABC):
     def _solution_text(self, solution: Solution) -> str: ...
 
     def _conventions(self) -> dict[str, Any]:
-        """Choices that a cost depends on, to be shown beside it."""
+        """What a cost depends on that the instance's file does not say."""
         return {}
 
     @classmethod
@@ -213,21 +221,35 @@ class Problem(ABC):
             raise InputError(f"an initial solution is not feasible: {violation}")
         return method.keys(solution)
 
-    def _run(
+    def _solve(
         self,
-        method: Method,
-        search: Search,
-        began: float,
+        decoder: str | None,
+        request: Request,
+        initial: Sequence[Solution] = (),
         callback: Callback | None = None,
         observer: Observer | None = None,
     ) -> Result:
-        with closing(search):
-            search.setup_seconds = time.perf_counter() - began
-            if search.settings.maximize != self._maximize:
-                raise InputError(f"maximize cannot be changed for {self._kind()}")
-            result = run(search, callback, observer)
+        saved = request.resume.header["origin"] if request.resume else {}
+        name = decoder or saved.get("decoder") or self.decoders[0]
+        if request.resume:
+            check_origin(request.resume, self._origin(name))
+        method = self.method(name)
+        keys: Any = [self._keys_of(method, solution) for solution in initial] or None
+        origin = partial(self._origin, name)
+        request = replace(request, defaults=method.defaults, initial=keys, origin=origin)
+        if request.resolve(method.n).maximize != self._maximize:
+            raise InputError(f"maximize cannot be changed for {self._kind()}")
+        with closing(Run(method.decoder, method.n, request)) as run:
+            result = run.to_a_stop(callback, observer)
         feasible = math.isfinite(result.fitness)
         return replace(result, solution=method.solution(result.keys) if feasible else None)
+
+    def _origin(self, decoder: str) -> Origin:
+        """The digest is of the instance as we write it, so its file may be moved or saved anew."""
+        content = re.sub(r"\ANAME .*", "", self._text()) + repr(sorted(self._conventions().items()))
+        digest = hashlib.sha256(content.encode()).hexdigest()
+        names = {"problem": self._kind(), "decoder": decoder.lower()}
+        return {**names, "digest": digest, **self._read_from}
 
 
 def problem_class(name: str) -> type[Problem]:

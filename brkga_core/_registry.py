@@ -13,11 +13,14 @@ from .backend import Backend, Device, Setup
 
 if TYPE_CHECKING:
     from ._settings import Settings
+    from ._team import Team
 
 _BUILT_IN = {
     "numpy": "brkga_core.backends.numpy:NumpyBackend",
     "opencl": "brkga_core.backends.opencl:OpenClBackend",
+    "cuda": "brkga_core.backends.cuda:CudaBackend",
 }
+_AUTOMATIC = ("cuda", "opencl", "numpy")  # fastest first
 # A device only breeds and sorts for a host decoder. That repays its start-up only when the decoder
 # is vectorised and there are at least this many keys.
 _KEYS_WORTH_A_DEVICE = 500_000
@@ -60,18 +63,21 @@ def devices_of(name: str) -> list[Device]:
         return [Device(name, 0, "", "", 0, doubles=False, problem=str(error))]
 
 
-def matching(found: list[Device], wanted: int | str | None) -> list[Device]:
-    """The devices with this index or this in their name; GPUs first."""
+def matching(found: list[Device], wanted: int | str | None, turn: int = 0) -> list[Device]:
+    """The devices with this index or this in their name. GPUs come first, from number `turn`."""
     if isinstance(wanted, int):
         found = [device for device in found if device.index == wanted]
     elif wanted is not None:
         found = [device for device in found if wanted.lower() in device.name.lower()]
-    return sorted(found, key=lambda device: (device.problem is not None, device.kind != "gpu"))
+    cards = [device for device in found if device.kind == "gpu" and not device.problem]
+    turn %= len(cards) or 1
+    others = sorted(set(found) - set(cards), key=lambda each: (bool(each.problem), each.index))
+    return cards[turn:] + cards[:turn] + others
 
 
-def find_device(backend: str, wanted: int | str | None) -> Device:
+def find_device(backend: str, wanted: int | str | None, turn: int = 0) -> Device:
     found = backend_class(backend).devices()
-    matches = matching(found, wanted)
+    matches = matching(found, wanted, turn)
     if not matches:
         listed = "; ".join(f"{device.index}: {device.name}" for device in found)
         raise InputError(f"the {backend} backend has no device {wanted!r}; it has {listed}")
@@ -81,14 +87,17 @@ def find_device(backend: str, wanted: int | str | None) -> Device:
 
 
 def open_backend(
-    decoder: Decoder, n: int, settings: Settings, should_halt: Callable[[], bool]
+    decoder: Decoder, n: int, settings: Settings, team: Team, should_halt: Callable[[], bool]
 ) -> Choice:
+    held = team.held(settings.populations)
+
     def start(device: Device) -> Backend:
         assert settings.seed is not None
         setup = Setup(
             decoder=decoder,
             n=n,
-            populations=settings.populations,
+            populations=len(held),
+            first_population=held.start,
             population_size=settings.population_size,
             seed=settings.seed,
             maximize=settings.maximize,
@@ -100,11 +109,11 @@ def open_backend(
         return backend_class(device.backend)(setup)
 
     if settings.backend != "auto":
-        device = find_device(settings.backend, settings.device)
+        device = find_device(settings.backend, settings.device, team.rank_on_node)
         return Choice(start(device), device, ())
     reasons: list[str] = []
     error: Exception = InputError(f"no usable device matches {settings.device!r}")
-    for device in _fastest_first(decoder, n, settings):
+    for device in _fastest_first(decoder, n, settings, team.rank_on_node):
         try:
             if device.problem:
                 raise BackendError(device.problem)
@@ -116,10 +125,12 @@ def open_backend(
     raise error
 
 
-def _fastest_first(decoder: Decoder, n: int, settings: Settings) -> Iterator[Device]:
+def _fastest_first(decoder: Decoder, n: int, settings: Settings, turn: int) -> Iterator[Device]:
     keys = n * settings.populations * settings.population_size
     vectorised_and_large = bool(decoder._batch) and keys >= _KEYS_WORTH_A_DEVICE
     asked = settings.device is not None or settings.launch_shape != "auto"
     on_device = decoder._runs_on_device or vectorised_and_large or asked
-    for name in ("opencl", "numpy") if on_device else ("numpy",):
-        yield from matching(devices_of(name), settings.device)
+    for name in _AUTOMATIC if on_device else ("numpy",):
+        found = matching(devices_of(name), settings.device, turn)
+        # Most machines have no CUDA, and that is not worth a note after every run.
+        yield from (device for device in found if device.name or name != "cuda")

@@ -20,6 +20,8 @@ class Result:
     history: a record per generation from 0, with the fields `generation`, `seconds` and
         `fitness`, the best so far.
     solution: for a built-in problem, the decoded answer.
+    profile: with profile=True, the mean seconds that a generation spends to breed, sort, decode
+        and rank, and those that a plain copy of the populations takes.
     notes: what the user may want to know, such as why `auto` passed a backend over.
     """
 
@@ -36,6 +38,7 @@ class Result:
     seed: int
     history: History = field(repr=False)
     solution: dict[str, Any] | None = field(default=None, repr=False)
+    profile: dict[str, float] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property

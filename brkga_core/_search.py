@@ -1,74 +1,85 @@
-"""The algorithm, written once above the backends: generations, exchanges and restarts."""
+"""The algorithm, written once above the backends: generations, exchanges, restarts and chores."""
 
 import time
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._decoder import Decoder
-from ._errors import BrkgaError, InputError
-from ._keys import Fitness, chromosomes
+from ._draws import Draws
+from ._errors import InputError
+from ._islands import Islands, best_of, joined
+from ._keys import Keys, chromosomes
 from ._progress import Progress
-from ._registry import open_backend
-from ._result import Result
+from ._schedule import chores_due, generations_before_chore, restart_is_due
 from ._settings import Settings, check_genes
-from ._stopping import Alarm, restart_is_due
-from .backend import Backend, Halted, Population, ranking
+from ._stopping import Alarm
+from ._strategies import elites, relinking
+from ._strategies.context import Context
+from ._team import Team
+from .backend import Breeding, Halted, Population
 
 _BURST_SECONDS = 0.05  # of work queued at a time: hides the cost of waiting, keeps Ctrl-C prompt
 _LONGEST_BURST = 256
 _MOST_KEYS_TO_MARK = 1 << 24  # a larger generation dwarfs the wait, and a copy of it is dear
 
+Strategy = Callable[[Context, Population], Population | None]
+
 
 class Search:
+    """Work that is cut short by `Halted` leaves the search as it was before that work."""
+
     def __init__(
-        self, decoder: Decoder, n: int, settings: Settings, initial: ArrayLike | None = None
+        self,
+        decoder: Decoder,
+        n: int,
+        settings: Settings,
+        team: Team,
+        initial: ArrayLike | None = None,
+        improver: elites.Improver | None = None,
     ) -> None:
-        began = time.perf_counter()
-        self.n = check_genes(n)
-        self.settings = settings
+        self.decoder, self.n, self.team = decoder, check_genes(n), team
+        self.settings = replace(settings, seed=team.share(settings.seed)[0])
         self.progress = Progress(settings.maximize)
         self.alarm = Alarm()
         self.started = False
-        permutations = decoder.input == "permutation"
-        given = chromosomes([] if initial is None else initial, self.n, "initial", permutations)
-        if len(given) > settings.populations * settings.population_size:
-            raise InputError(f"initial has {len(given)} rows, more than the populations hold")
-        self._initial = given
-        self._choice = open_backend(decoder, self.n, settings, self.alarm.is_ringing)
-        self._closed = False
-        self._kept: list[Population] = []  # the best row that is in no population, if any
+        self.kept: list[Population] = []  # the best row that is in no population, if any
+        self.past_seconds = 0.0
+        self._initial = self.as_keys([] if initial is None else initial, "initial")
+        if len(self._initial) > settings.populations * settings.population_size:
+            raise InputError(f"initial has {len(self._initial)} rows, more than the populations hold")
+        self._improver = improver
         self._burst = 1
-        self._warned_of_nan = False
-        self._seconds = 0.0
         self._running_since: float | None = None
-        self.setup_seconds = time.perf_counter() - began
-
-    @property
-    def backend(self) -> Backend:
-        if self._closed:
-            raise BrkgaError("this search is closed")
-        return self._choice.backend
+        # Ranks that gave up at different points would have no one state to save.
+        steadfast = team.size > 1 and settings.checkpoint is not None
+        halt = (lambda: False) if steadfast else self.alarm.is_ringing
+        self.islands = Islands(decoder, self.n, self.settings, team, halt)
 
     @property
     def seconds(self) -> float:
         since = self._running_since
-        return self._seconds + (0 if since is None else time.perf_counter() - since)
+        return self.past_seconds + (0 if since is None else time.perf_counter() - since)
 
     @contextmanager
-    def clock_running(self) -> Iterator[None]:
+    def working(self) -> Iterator[None]:
+        """Run the clock, and keep the ranks together."""
         self._running_since = time.perf_counter()
         try:
-            yield
+            with self.team.together():
+                yield
         finally:
-            self._seconds, self._running_since = self.seconds, None
+            self.past_seconds, self._running_since = self.seconds, None
 
-    def close(self) -> None:
-        self._closed = True
-        self._choice.backend.close()
+    def as_keys(self, given: ArrayLike, what: str) -> Keys:
+        return chromosomes(given, self.n, what, self.decoder.input == "permutation")
+
+    def breeding(self, generation: int) -> Breeding:
+        return self.settings.breeding(generation - 1 - self.progress.epoch_began)
 
     def start(self) -> None:
         count = self.settings.populations
@@ -76,148 +87,157 @@ class Search:
         self.started = True
 
     def restart(self) -> None:
-        self._keep(self._best_in_populations())
+        self._keep_best()
         self._draw(self.progress.restarts + 1, [])
         self.progress.restarts += 1
 
     def exchange(self, count: int) -> None:
-        self.backend.exchange(count)
-        self.backend.sort()
-        self._collect()
+        self.islands.exchange(count)
+        self.islands.bests()
+
+    def shake(self) -> None:
+        self._keep_best()
+        self._apply(elites.shake)
+
+    def relink(self) -> None:
+        """Each population's guides are the elites of the next one."""
+        tops = self.islands.tops(self._elites())
+
+        def toward_next(context: Context, population: Population) -> Population | None:
+            guides = tops[(context.draws.population + 1) % len(tops)].keys
+            return relinking.relink(context, population, guides)
+
+        self._apply(toward_next)
+
+    def inject(self, keys: Keys, index: int) -> None:
+        room = self.settings.population_size - self._elites()
+        if len(keys) > room:
+            raise InputError(f"{len(keys)} chromosomes would overwrite elites: {room} fit")
+
+        def over_worst(context: Context, population: Population) -> Population | None:
+            if context.draws.population != index or not len(keys):
+                return None
+            stay = Population(*(each[: -len(keys)] for each in population))
+            return joined([stay, context.decode(keys)])
+
+        self._apply(over_worst)
 
     def step(self, most: float, target: float | None = None) -> None:
-        """Restart if that is due. Or else run up to `most` generations, and none past `target`."""
+        """Do what is due. Or else run up to `most` generations, and none past `target`."""
+        chores = self.progress.chores
         if restart_is_due(self.settings, self.progress):
             self.restart()
             return
-        count = int(min(most, self._longest_burst(target)))
+        if chores:
+            self._do(chores[0])
+            if chores.pop(0) != "prune":  # whose demotions hold only for the breeding that follows
+                return
+        self._run_burst(min(self.team.share(int(min(most, self._longest_burst(target))))), target)
+
+    def salvage(self, halt: Halted) -> None:
+        """Take what work that was cut short had found."""
+        for backend in self.islands.backends:
+            backend.extremes()  # of generations that other ranks did not finish
+        for decoded, best in self.team.share((halt.decoded, halt.best)):
+            self.progress.evaluations += decoded
+            if best is not None:
+                self.kept = [best_of([*self.kept, best], 1, self.settings.maximize)]
+        if self.started or self.kept:
+            self.progress.observe(float(self.best(1).fitness[0]), self.seconds)
+
+    def best(self, k: int) -> Population:
+        """Up to k best chromosomes, no two with the same keys."""
+        parts = self.islands.distinct_best(k) if self.started else []
+        return best_of([*self.kept, *parts], k, self.settings.maximize)
+
+    def _elites(self) -> int:
+        return self.breeding(self.progress.generation + 1).elites
+
+    def _keep_best(self) -> None:
+        self.kept = [self.best(1)]
+
+    def _do(self, chore: str) -> None:
+        if chore == "relink":
+            self.relink()
+        elif chore == "shake":
+            self.shake()
+        elif chore == "prune":
+            self._apply(elites.prune)
+        elif self._improver:
+            self._apply(partial(elites.improve, improver=self._improver))
+
+    def _apply(self, strategy: Strategy) -> None:
+        """No population changes until the strategy has been through them all."""
+        assert self.settings.seed is not None
+        islands, permutations = self.islands, self.decoder.input == "permutation"
+        changed, evaluations = {}, 0
+        for index in islands.held:
+            draws = Draws(self.settings.seed, self.progress.generation, index)
+            context = Context(self.settings, islands.backends[0], draws, self._elites(), permutations)
+            if (rows := strategy(context, islands.read_held(index))) is not None:
+                changed[index] = rows
+            evaluations += context.evaluations
+        self.progress.evaluations += sum(self.team.share(evaluations))
+        islands.replace(changed)
+        self.progress.observe(float(islands.bests()[-1]), self.seconds)
+
+    def _draw(self, epoch: int, given: list[Keys]) -> None:
+        self.islands.init(epoch, given)
+        best = self.islands.bests()[-1]
+        self.progress.evaluations += self.settings.populations * self.settings.population_size
+        self.progress.begin_epoch()
+        self.progress.observe(float(best), self.seconds)
+
+    def _longest_burst(self, target: float | None) -> float:
+        settings = self.settings
+        keys = self.n * settings.populations * settings.population_size
+        if not self.islands.runs_ahead or (target is not None and keys > _MOST_KEYS_TO_MARK):
+            return 1
+        free = generations_before_chore(settings, self.progress, self._improver is not None)
+        return min(self._burst, free)
+
+    def _run_burst(self, count: int, target: float | None) -> None:
         began = self.seconds
         may_overshoot = target is not None and count > 1
-        if may_overshoot:
-            self.backend.mark()
+        for backend in self.islands.backends if may_overshoot else []:
+            backend.mark()
         bests, halt = self._run(count)
         hits = [i for i, best in enumerate(bests) if self.progress.reaches(best, target)]
         if may_overshoot and hits and hits[0] + 1 < len(bests):
             # The draws depend on the generation alone, so a replay takes the very same path.
-            self.backend.rewind()
+            for backend in self.islands.backends:
+                backend.rewind()
             bests, halt = self._run(hits[0] + 1)
         self._account(bests, began)
         if halt:
             raise halt
 
-    def salvage(self, halt: Halted) -> None:
-        """Take what a generation that was cut short had found."""
-        self.progress.evaluations += halt.decoded
-        if halt.best is not None:
-            self._keep(halt.best)
-            if self.progress.beats(halt.best.fitness[0], self.progress.best):
-                self.progress.observe(float(halt.best.fitness[0]), self.seconds)
-
-    def best(self, k: int) -> Population:
-        """Up to k best chromosomes, no two with the same keys."""
-        populations = range(self.settings.populations if self.started else 0)
-        parts = [*self._kept, *(self._distinct_best(index, k) for index in populations)]
-        return self._best_of(parts, k)
-
-    def result(self, stop_reason: str | None = None) -> Result:
-        if not (self.started or self._kept):
-            raise KeyboardInterrupt  # stopped before the first decode ended: there is no answer
-        keys, fitness = self.best(1)
-        assert self.settings.seed is not None
-        return Result(
-            fitness=float(fitness[0]),
-            keys=keys[0],
-            generations=self.progress.generation,
-            evaluations=self.progress.evaluations,
-            restarts=self.progress.restarts,
-            seconds=self.seconds,
-            setup_seconds=self.setup_seconds,
-            stop_reason=stop_reason,
-            backend=self._choice.device.backend,
-            device=self._choice.device.name,
-            seed=self.settings.seed,
-            history=self.progress.history(),
-            notes=tuple(f"auto passed over {reason}" for reason in self._choice.passed_over),
-        )
-
-    def _draw(self, epoch: int, given: list[np.typing.NDArray[np.float32]]) -> None:
-        self.backend.init(epoch, given)
-        self.backend.sort()
-        best = self._collect()[-1]
-        self.progress.evaluations += self.settings.populations * self.settings.population_size
-        self.progress.begin_epoch()
-        self.progress.observe(float(best), self.seconds)
-
-    def _longest_burst(self, target: float | None) -> int:
-        settings = self.settings
-        keys = self.n * settings.populations * settings.population_size
-        if not self.backend.runs_ahead or (target is not None and keys > _MOST_KEYS_TO_MARK):
-            return 1
-        if settings.restart_after:
-            return min(self._burst, settings.restart_after - self.progress.epoch_stalled_for)
-        return self._burst
-
     def _run(self, count: int) -> tuple[list[float], Halted | None]:
         """Queue generations, then wait once. Returns the best fitness in each."""
-        settings, backend, breeding = self.settings, self.backend, self.settings.breeding
-        first = self.progress.generation + 1
+        settings, first = self.settings, self.progress.generation + 1
         ends_generation: list[bool] = []  # for each sort
         halt = None
         try:
             for generation in range(first, first + count):
-                backend.evolve(generation, breeding)
-                backend.sort()
+                self.islands.evolve(generation, self.breeding(generation))
                 ends_generation.append(True)
                 if settings.exchanges and generation % settings.exchange_every == 0:
-                    backend.exchange(settings.exchange_count)  # which leaves the best as it is
-                    backend.sort()
+                    self.islands.exchange(settings.exchange_count)  # which leaves the best as it is
                     ends_generation.append(False)
         except Halted as raised:
+            if self.team.size > 1:
+                raise
             halt = raised
-        return self._collect()[np.array(ends_generation, bool)].tolist(), halt
+        return self.islands.bests()[np.array(ends_generation, bool)].tolist(), halt
 
     def _account(self, bests: list[float], began: float) -> None:
         settings, progress = self.settings, self.progress
-        decoded = settings.populations * (settings.population_size - settings.breeding.elites)
         pace = max(self.seconds - began, 1e-9) / max(len(bests), 1)
         for done, best in enumerate(bests, 1):
             progress.generation += 1
-            progress.evaluations += decoded
+            fresh = settings.population_size - self.breeding(progress.generation).elites
+            progress.evaluations += settings.populations * fresh
             progress.observe(best, began + done * pace)
+        if bests:
+            progress.chores = chores_due(settings, progress, self._improver is not None)
         self._burst = max(1, min(int(_BURST_SECONDS / pace), 2 * self._burst, _LONGEST_BURST))
-
-    def _collect(self) -> Fitness:
-        """Wait for the backend. Returns the best fitness at each sort since the last wait."""
-        extremes = self.backend.extremes()
-        if not self._warned_of_nan and np.isnan(extremes).any():
-            self._warned_of_nan = True
-            message = "the decoder returned NaN; such chromosomes rank last"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        choose = np.fmax if self.settings.maximize else np.fmin
-        return np.asarray(choose.reduce(extremes[:, :, 0], axis=1))
-
-    def _keep(self, rows: Population) -> None:
-        self._kept = [self._best_of([*self._kept, rows], 1)]
-
-    def _best_in_populations(self) -> Population:
-        tops = [self.backend.read(index, 0, 1) for index in range(self.settings.populations)]
-        return self._best_of(tops, 1)
-
-    def _distinct_best(self, population: int, k: int) -> Population:
-        size, depth = self.settings.population_size, k
-        while True:
-            found = self._best_of([self.backend.read(population, 0, min(depth, size))], k)
-            if len(found.keys) == k or depth >= size:
-                return found
-            depth *= 2
-
-    def _best_of(self, parts: list[Population], k: int) -> Population:
-        keys = np.concatenate([part.keys for part in parts])
-        fitness = np.concatenate([part.fitness for part in parts])
-        distinct: dict[bytes, int] = {}
-        for row in ranking(fitness, self.settings.maximize):
-            distinct.setdefault(keys[row].tobytes(), row)
-            if len(distinct) == k:
-                break
-        rows = list(distinct.values())
-        return Population(keys[rows], fitness[rows])

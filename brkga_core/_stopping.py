@@ -8,14 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ._progress import Progress
+from ._schedule import restart_is_due
 from ._settings import Settings
 
 
-def restart_is_due(settings: Settings, progress: Progress) -> bool:
-    return 0 < settings.restart_after <= progress.epoch_stalled_for
-
-
-def stop_reason(settings: Settings, progress: Progress, seconds: float) -> str | None:
+def rules_fired(settings: Settings, progress: Progress, seconds: float) -> list[str]:
     out_of_restarts = _reached(progress.restarts, settings.max_restarts)
     rules = {
         "target": progress.reaches(progress.best, settings.target),
@@ -24,7 +21,7 @@ def stop_reason(settings: Settings, progress: Progress, seconds: float) -> str |
         "max_restarts": out_of_restarts and restart_is_due(settings, progress),
         "time_limit": _reached(seconds, settings.time_limit),
     }
-    return next((name for name, fired in rules.items() if fired), None)
+    return [name for name, fired in rules.items() if fired]
 
 
 def generations_before_stop(settings: Settings, progress: Progress) -> float:
@@ -48,21 +45,27 @@ class Alarm:
         return self.interrupted or time.perf_counter() >= self.deadline
 
     @contextmanager
-    def armed(self, seconds: float) -> Iterator[None]:
-        """Ring after `seconds` or on Ctrl-C. A second Ctrl-C breaks into a decoder that hangs."""
+    def armed(self, seconds: float, on_terminate: bool) -> Iterator[None]:
+        """Ring after `seconds` or on Ctrl-C. A second Ctrl-C breaks into a decoder that hangs.
+
+        A signal that the user's program handles in its own way is left to it.
+        """
+        usual: dict[int, list[object]] = {
+            signal.SIGINT: [signal.default_int_handler],
+            signal.SIGTERM: [signal.default_int_handler, *[signal.SIG_DFL] * on_terminate],
+        }
         in_main_thread = threading.current_thread() is threading.main_thread()
-        ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        ours = [each for each in usual if in_main_thread and signal.getsignal(each) in usual[each]]
         self.deadline = time.perf_counter() + seconds
-        if ours:
-            signal.signal(signal.SIGINT, self._on_interrupt)
+        before = {each: signal.signal(each, self._on_interrupt) for each in ours}
         try:
             yield
         finally:
-            if ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+            for each, handler in before.items():
+                signal.signal(each, handler)
             self.interrupted, self.deadline = False, math.inf
 
-    def _on_interrupt(self, *_: object) -> None:
-        if self.interrupted:
+    def _on_interrupt(self, number: int, _: object) -> None:
+        if self.interrupted and number == signal.SIGINT:
             raise KeyboardInterrupt
         self.interrupted = True

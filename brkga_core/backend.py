@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Self
+from itertools import accumulate
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -45,7 +46,8 @@ class Setup:
     seed: int
     maximize: bool = False
     device: int = 0
-    workers: int | None = None
+    first_population: int = 0  # on a cluster, the number that addresses population 0's draws
+    workers: Any = None  # for `HostDecoding`
     launch_shape: str = "auto"
     should_halt: Callable[[], bool] = lambda: False
 
@@ -58,11 +60,15 @@ class Breeding:
     mutants: int
     bias: float
     selection: str = "brkga"  # or "rkga" or "rkga-star"
+    #: For multi-parent mating, a weight for each parent from the best, in the place of `bias`.
+    weights: tuple[float, ...] = ()
+    elite_parents: int = 1
 
     @property
-    def threshold(self) -> int:
-        """A child takes the first parent's key when its 16-bit coin is below this."""
-        return round(self.bias * 65536)
+    def thresholds(self) -> list[int]:
+        """A key comes from the first parent whose threshold is above the key's 16-bit coin."""
+        sums = list(accumulate(self.weights)) or [self.bias, 1.0]
+        return [round(65536 * (each / sums[-1])) for each in sums]
 
 
 class Halted(Exception):
@@ -81,7 +87,7 @@ class Backend(ABC):
     """Holds the populations, and does four things to them: init, evolve, sort and exchange.
 
     Rows are addressed by rank, 0 being the best, as of the last `sort`. The engine sorts after
-    `init`, `evolve`, `exchange` and `write` before it relies on ranks again. Work may be queued,
+    `init`, `evolve`, `exchange`, `write` and `load` before it relies on ranks again. Work may be queued,
     so a decoder's error may surface in any later call that returns data. Arrays passed in are
     only read, and arrays returned belong to the caller. A constructor raises `InputError` for
     populations that do not fit, before it allocates them, and `BackendError` if it cannot run.
@@ -134,8 +140,21 @@ class Backend(ABC):
         """Replace the rows with ranks from `start` on."""
 
     @abstractmethod
+    def load(self, population: int, rows: Population) -> None:
+        """Replace a whole population, slot by slot. Loading them all can stand for `init`."""
+
+    @abstractmethod
     def decode(self, keys: Keys) -> Population:
         """Decode any number of chromosomes; the keys come back with the decoder's write-back."""
+
+    @property
+    def host_seconds(self) -> float:
+        """The time so far in a decoder on the host."""
+        return 0.0
+
+    def rehearse(self, generation: int, breeding: Breeding) -> dict[str, float]:
+        """The seconds that each phase of this generation would take. It changes nothing."""
+        return {}
 
     def mark(self) -> None:
         """Remember the sorted populations for `rewind`."""

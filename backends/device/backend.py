@@ -8,17 +8,17 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from brkga_core._device_code import DeviceCode
+from brkga_core._draws import padded
 from brkga_core._errors import InputError
 from brkga_core._keys import NOT_A_PERMUTATION, Array, Fitness, Keys
 from brkga_core._launch_decoder import LaunchDecoder
-from brkga_core._machine import host_memory, require_memory
+from brkga_core._machine import host_memory, require_memory, timed
 from brkga_core.backend import Backend, Breeding, Population, Setup
 
-from ..draws import Purpose, padded
 from .cpu_shape import CpuShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
 from .gpu_shape import GpuShape
-from .job import SELECTIONS, Job, Step
+from .job import Job, Step
 from .lane import FAULT_WORDS, REPORT_ENTRIES, Lane
 from .runtime import Runtime
 from .scores import to_fitness, to_scores
@@ -66,7 +66,7 @@ class DeviceBackend(Backend):
     @_on_device
     def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
         size = self.setup.population_size
-        tasks = self._tasks(generation=epoch, mutants=size, key_purpose=Purpose.FIRST_KEYS)
+        tasks = self._tasks(lambda job: job._replace(generation=epoch, mutants=size))
         if any(len(rows) for rows in given):
             for task in tasks:
                 task.shape.advance(task.job, task.rows, Step.BREED)
@@ -80,15 +80,7 @@ class DeviceBackend(Backend):
 
     @_on_device
     def evolve(self, generation: int, breeding: Breeding) -> None:
-        tasks = self._tasks(
-            generation=generation,
-            elites=breeding.elites,
-            mutants=breeding.mutants,
-            threshold=breeding.threshold,
-            selection=SELECTIONS.index(breeding.selection),
-            key_purpose=Purpose.MUTANTS,
-        )
-        self._evaluate(tasks)
+        self._evaluate(self._tasks(lambda job: job.breeding(generation, breeding)))
         self._flip()
 
     @_on_device
@@ -146,6 +138,13 @@ class DeviceBackend(Backend):
             shape.move_rows(lane.stream, place, start, lane.next, staged, inward=True)
 
     @_on_device
+    def load(self, population: int, rows: Population) -> None:
+        shape, place = self._find(population)
+        slots = np.arange(self.setup.population_size, dtype=np.int32)
+        shape.lane.stream.upload(shape.lane.ranks, slots, place * slots.nbytes)
+        self.write(population, 0, rows)
+
+    @_on_device
     def decode(self, keys: Keys) -> Population:
         shape = self._shapes[0]
         lane = shape.lane
@@ -154,10 +153,34 @@ class DeviceBackend(Backend):
             part = slice(start, start + lane.rows)
             rows = range(len(keys[part]))
             lane.stage_keys(keys[part])
-            self._evaluate([Task(shape, lane.job, rows, breed=False)])
+            self._evaluate([Task(shape, lane.job, rows, breed=False)], unfamiliar=not start)
             decoded.keys[part], decoded.fitness[part] = lane.fetch_staged(rows)
         self._fetch_reports()
         return decoded
+
+    @property
+    def host_seconds(self) -> float:
+        return self._evaluation.host_seconds if self._evaluation else 0.0
+
+    @_on_device
+    def rehearse(self, generation: int, breeding: Breeding) -> dict[str, float]:
+        """One launch may do several phases, so each is timed by the difference that it makes."""
+        tasks = self._tasks(lambda job: job.breeding(generation, breeding))
+
+        def waited(work: Callable[[], object]) -> float:
+            return timed(lambda: (work(), [task.shape.lane.stream.synchronize() for task in tasks]))
+
+        def advanced(steps: int) -> float:
+            return waited(lambda: [task.shape.advance(task.job, task.rows, steps) for task in tasks])
+
+        self._fetch_reports()
+        copy = waited(lambda: [task.shape.lane.copy_keys() for task in tasks])
+        bred = advanced(Step.BREED)
+        sorts = self.setup.decoder.input == "permutation"
+        ordered = max(advanced(Step.BREED | Step.SORT), bred) if sorts else bred
+        decode = max(waited(lambda: self._evaluate(tasks)) - ordered, 0.0)
+        rank = waited(lambda: [task.shape.rank(0) for task in tasks])
+        return {"breed": bred, "sort": ordered - bred, "decode": decode, "rank": rank, "copy": copy}
 
     @_on_device
     def mark(self) -> None:
@@ -210,8 +233,8 @@ class DeviceBackend(Backend):
         lane, place = divmod(population, self._shapes[0].lane.job.populations)
         return self._shapes[lane], place
 
-    def _tasks(self, **fields: Any) -> list[Task]:
-        jobs = [(shape, shape.lane.job._replace(**fields)) for shape in self._shapes]
+    def _tasks(self, adapt: Callable[[Job], Job]) -> list[Task]:
+        jobs = [(shape, adapt(shape.lane.job)) for shape in self._shapes]
         return [Task(shape, job, job.all_rows, breed=True) for shape, job in jobs]
 
     def _evaluate(self, tasks: list[Task], unfamiliar: bool = False) -> None:
@@ -260,7 +283,7 @@ def _lane_jobs(setup: Setup, code: DeviceCode | None, together: bool) -> list[Jo
             stride=padded(setup.n),
             size=setup.population_size,
             populations=per_lane,
-            first_population=first,
+            first_population=setup.first_population + first,
             maximize=setup.maximize,
         )
         for first in range(0, setup.populations, per_lane)

@@ -37,6 +37,10 @@ class Evaluation(ABC):
     def run(self, tasks: list[Task]) -> None:
         """Queue or do the work. Raises `Halted` if it gives up."""
 
+    @property
+    def host_seconds(self) -> float:
+        return 0.0
+
     def expect_other_costs(self) -> None:  # noqa: B027 - matters only where launches are sized
         """Note that the next rows may take much longer to decode than the last ones did."""
 
@@ -128,6 +132,10 @@ class HostEvaluation(Evaluation):
             done.append(part)
             if not whole or (len(done) < len(tasks) and self._setup.should_halt()):
                 raise halted(done, self._setup.maximize)
+
+    @property
+    def host_seconds(self) -> float:
+        return self._decoding.seconds
 
     def close(self) -> None:
         self._decoding.close()

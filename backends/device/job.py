@@ -4,8 +4,11 @@ import struct
 from enum import IntFlag
 from typing import NamedTuple
 
-_LAYOUT = struct.Struct("=QQq14i")
-SELECTIONS = ("brkga", "rkga", "rkga-star")
+from brkga_core._draws import MOST_PARENTS, Purpose
+from brkga_core.backend import Breeding
+
+_LAYOUT = struct.Struct(f"=QQq{15 + MOST_PARENTS}i4x")
+SELECTIONS = ("brkga", "rkga", "rkga-star", "multi-parent")
 
 
 class Step(IntFlag):
@@ -26,9 +29,24 @@ class Job(NamedTuple):
     maximize: bool
     elites: int = 0
     mutants: int = 0
-    threshold: int = 0
     selection: int = 0
-    key_purpose: int = 0
+    key_purpose: int = Purpose.FIRST_KEYS
+    parents: int = 0
+    elite_parents: int = 0
+    thresholds: tuple[int, ...] = (0,) * MOST_PARENTS
+
+    def breeding(self, generation: int, breeding: Breeding) -> "Job":
+        thresholds = breeding.thresholds
+        return self._replace(
+            generation=generation,
+            elites=breeding.elites,
+            mutants=breeding.mutants,
+            selection=SELECTIONS.index("multi-parent" if breeding.weights else breeding.selection),
+            key_purpose=Purpose.MUTANTS,
+            parents=len(thresholds),
+            elite_parents=breeding.elite_parents,
+            thresholds=(*thresholds, *[0] * (MOST_PARENTS - len(thresholds))),
+        )
 
     @property
     def all_rows(self) -> range:
@@ -39,4 +57,4 @@ class Job(NamedTuple):
         return range(max(rows.start, self.elites * self.populations), rows.stop)
 
     def pack(self, rows: range, steps: int = 0) -> bytes:
-        return _LAYOUT.pack(*self, steps, rows.start, len(rows))
+        return _LAYOUT.pack(*self[:-1], *self.thresholds, steps, rows.start, len(rows))

@@ -67,6 +67,9 @@ class Lane:
         unpadded = np.ascontiguousarray(keys[:, : self.job.n])
         return Population(unpadded, to_fitness(scores, self.job.maximize))
 
+    def copy_keys(self) -> None:
+        self.stream.copy(self.next.keys, self.now.keys, self.rows * self.row_bytes)
+
     def mark(self) -> None:
         if self._marked is None:
             self._marked = (*self._allocate_rows(), self._runtime.allocate(4 * self.rows))

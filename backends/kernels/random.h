@@ -1,4 +1,4 @@
-// Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in draws.py.
+// Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in _draws.py.
 
 enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS };
 
@@ -26,6 +26,10 @@ DEVICE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose,
   return x;
 }
 
+DEVICE u64 brkga_word(brkga_block block, i32 index) {
+  return index & 2 ? (index & 1 ? block.d : block.c) : index & 1 ? block.b : block.a;
+}
+
 DEVICE i32 brkga_below(u64 word, i32 bound) { return (i32)((word >> 32) * (u64)bound >> 32); }
 
 // The ranks of a child's parents; the first is favoured by the bias.
@@ -44,4 +48,22 @@ DEVICE brkga_parents brkga_pick_parents(const brkga_job *job, i32 population, i3
   parents.first = swap ? other : one;
   parents.second = swap ? one : other;
   return parents;
+}
+
+// For multi-parent mating: the ranks of a child's distinct parents, best first. Each word picks
+// among the elites, or the others, that are not taken yet.
+DEVICE void brkga_pick_many_parents(const brkga_job *job, i32 population, i32 child, i32 *ranks) {
+  brkga_block words;
+  for (i32 parent = 0; parent < job->parents; ++parent) {
+    if (parent % 4 == 0)
+      words = brkga_draw(job, population, BRKGA_PARENTS,
+                         ((u64)child * BRKGA_MOST_PARENTS + parent) / 4);
+    const bool elite = parent < job->elite_parents;
+    i32 at = elite ? 0 : job->elite_parents;
+    const i32 left = (elite ? job->elites : job->size - job->elites) - (parent - at);
+    i32 rank = (elite ? 0 : job->elites) + brkga_below(brkga_word(words, parent % 4), left);
+    for (; at < parent && ranks[at] <= rank; ++at) ++rank;
+    for (i32 later = parent; later > at; --later) ranks[later] = ranks[later - 1];
+    ranks[at] = rank;
+  }
 }

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brkga_core._keys import Fitness, Keys
-from brkga_core._machine import host_memory, require_memory
+from brkga_core._draws import Draws, Purpose
+from brkga_core._keys import Fitness, Keys, argsort
+from brkga_core._machine import host_memory, require_memory, timed
 from brkga_core.backend import (
     Backend,
     Breeding,
@@ -18,8 +19,7 @@ from brkga_core.backend import (
     ranking,
 )
 
-from ..draws import Purpose
-from .breeding import Draws, breed, draw_keys
+from .breeding import breed, draw_keys
 
 
 class NumpyBackend(Backend):
@@ -48,8 +48,7 @@ class NumpyBackend(Backend):
         self._decode_next(elites=0)
 
     def evolve(self, generation: int, breeding: Breeding) -> None:
-        for k, out in enumerate(self._next_keys):
-            breed(self._draws(generation, k), breeding, self._keys[k], self._ranks[k], out)
+        self._breed(generation, breeding)
         self._decode_next(breeding.elites)
 
     def sort(self) -> None:
@@ -76,15 +75,36 @@ class NumpyBackend(Backend):
         slots = self._ranks[population, start : start + len(rows.keys)]
         self._keys[population, slots], self._fitness[population, slots] = rows
 
+    def load(self, population: int, rows: Population) -> None:
+        self._keys[population], self._fitness[population] = rows
+
     def decode(self, keys: Keys) -> Population:
         return self._decode_parts([keys.copy()])[0]
+
+    @property
+    def host_seconds(self) -> float:
+        return self._decoding.seconds
+
+    def rehearse(self, generation: int, breeding: Breeding) -> dict[str, float]:
+        copy = timed(lambda: np.copyto(self._next_keys, self._keys))
+        breed = timed(lambda: self._breed(generation, breeding))
+        fresh = list(self._next_keys[:, breeding.elites :])
+        sorts = self.setup.decoder.input == "permutation"
+        sort = timed(lambda: [len(argsort(keys)) for keys in fresh]) if sorts else 0.0
+        decode = max(timed(lambda: self._decode_parts(fresh)) - sort, 0.0)
+        rank = timed(lambda: ranking(self._fitness, self.setup.maximize))
+        return {"breed": breed, "sort": sort, "decode": decode, "rank": rank, "copy": copy}
 
     def close(self) -> None:
         self._decoding.close()
         self._keys = self._next_keys = np.empty((0, 0, 0), np.float32)
 
     def _draws(self, generation: int, population: int) -> Draws:
-        return Draws(self.setup.seed, generation, population)
+        return Draws(self.setup.seed, generation, self.setup.first_population + population)
+
+    def _breed(self, generation: int, breeding: Breeding) -> None:
+        for k, out in enumerate(self._next_keys):
+            breed(self._draws(generation, k), breeding, self._keys[k], self._ranks[k], out)
 
     def _decode_next(self, elites: int) -> None:
         """Decode the next generation's rows after the elites, and make it the current one."""

@@ -120,7 +120,7 @@ def _context(native: cl.Device) -> cl.Context:
 
 @lru_cache(maxsize=64)
 def _build(native: cl.Device, source: str) -> cl.Program:
-    options = ["-cl-std=CL1.2"]
+    options = ["-cl-std=CL1.2", "-w"]  # PoCL would print its warnings on the user's terminal
     if native.single_fp_config & cl.device_fp_config.CORRECTLY_ROUNDED_DIVIDE_SQRT:
         options.append("-cl-fp32-correctly-rounded-divide-sqrt")
     with warnings.catch_warnings():

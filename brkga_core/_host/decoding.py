@@ -14,7 +14,10 @@ from .rows import decode_rows
 
 if TYPE_CHECKING:
     from ..backend import Setup
+    from .executor import ExecutorPool
     from .pool import WorkerPool
+
+    Pool = WorkerPool | ExecutorPool
 
 _PATIENCE = 1.0  # seconds of decoding alone before workers are worth their start-up
 _SHORTEST_BATCH = 0.002  # seconds; messages to workers would eat the gain on a shorter one
@@ -30,13 +33,14 @@ class HostDecoding:
         self._setup = setup
         #: Whether the decoder wants the rows of all populations in one call.
         self.wants_all = self._code.batch == "all"
-        self._workers = 1 if self.wants_all else setup.workers or usable_cores()
+        self._workers = setup.workers or (1 if self.wants_all else usable_cores())
+        self.seconds = 0.0
         self._on_trial = setup.workers is None
-        self._pool: WorkerPool | None = None
+        self._pool: Pool | None = None
         self._spent_alone = 0.0
         self._pace_alone = np.inf  # seconds per row
         self._trial_paces: list[float] = []
-        if self._workers > 1 and not self._on_trial:
+        if self._workers != 1 and not self._on_trial:
             self._pool = self._start_pool()
             self._pool.ready(wait=True)
 
@@ -66,7 +70,7 @@ class HostDecoding:
         self._pool = None
         self._workers = 1
 
-    def _piece(self, pool: WorkerPool | None) -> int:
+    def _piece(self, pool: Pool | None) -> int:
         size = self._setup.population_size
         if self.wants_all:
             return size * self._setup.populations
@@ -74,12 +78,16 @@ class HostDecoding:
             return size
         return int(min(size, 1 + _PIECE_SECONDS / self._pace_alone))
 
-    def _start_pool(self) -> WorkerPool:
+    def _start_pool(self) -> Pool:
+        from .executor import ExecutorPool
         from .pool import WorkerPool
 
-        return WorkerPool(self._code, self._workers, self._setup.population_size, self._setup.n)
+        if not isinstance(self._workers, int):
+            return ExecutorPool(self._code, self._workers)
+        capacity = self._setup.population_size * (self._setup.populations if self.wants_all else 1)
+        return WorkerPool(self._code, self._workers, capacity, self._setup.n)
 
-    def _ready_pool(self, rows: int) -> WorkerPool | None:
+    def _ready_pool(self, rows: int) -> Pool | None:
         if not self._on_trial or self._workers == 1:
             return self._pool
         try:
@@ -92,7 +100,8 @@ class HostDecoding:
             self.close()
             return None
 
-    def _note_time(self, pool: WorkerPool | None, seconds: float, rows: int) -> None:
+    def _note_time(self, pool: Pool | None, seconds: float, rows: int) -> None:
+        self.seconds += seconds
         pace = max(seconds, 1e-9) / rows
         if not pool:
             self._spent_alone += seconds

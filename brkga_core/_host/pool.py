@@ -1,5 +1,6 @@
 """Spawned worker processes that decode rows in shared memory."""
 
+import atexit
 import multiprocessing
 import sys
 import time
@@ -22,16 +23,19 @@ _GRACE_SECONDS = 0.5  # for a halted worker to finish its row, before it is kill
 _SHARES_PER_WORKER = 4  # rows differ in cost, so they are dealt out in several shares
 
 
+def pickled(code: HostCode) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(code))
+    except Exception as error:
+        message = f"the decoder cannot be sent to worker processes ({error}): set workers=1"
+        raise InputError(message) from error
+
+
 class WorkerPool:
     def __init__(self, code: HostCode, workers: int, capacity: int, n: int) -> None:
         if multiprocessing.current_process().daemon:
             raise BackendError("a daemon process cannot start workers: set workers=1")
-        try:
-            self._pickled_code = cloudpickle.dumps(code)
-        except Exception as error:
-            raise InputError(
-                f"the decoder cannot be sent to worker processes ({error}): set workers=1"
-            ) from error
+        self._pickled_code = pickled(code)
         self._workers = workers
         self._shares = workers * (1 if code.batch else _SHARES_PER_WORKER)
         self._shared = SharedRows(capacity, n, code.input == "permutation")
@@ -69,6 +73,7 @@ class WorkerPool:
 
     def close(self) -> None:
         """An idle worker leaves when its pipe closes; a busy one is killed."""
+        atexit.unregister(self.close)
         for pipe, process in self._processes.items():
             pipe.close()
             if pipe in self._busy:
@@ -89,6 +94,7 @@ class WorkerPool:
                 process.start()
                 theirs.close()
                 self._processes[ours] = process
+        atexit.register(self.close)  # they ignore the signal that multiprocessing would send
         self._uninformed = set(self._processes)
         self._busy = set(self._processes)
 

@@ -71,7 +71,8 @@ class Failure:
 
 def serve(pipe: Connection, shared: SharedRows) -> None:
     """Say hello, take the decoder, then decode shares of rows until the pipe closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's business
+    for number in signal.SIGINT, signal.SIGTERM:  # the parent's business: it may save the run
+        signal.signal(number, signal.SIG_IGN)
     keys, orders, fitness = shared.arrays()
     with suppress(EOFError, OSError):
         pipe.send(None)

@@ -11,7 +11,7 @@ from brkga_core._errors import InputError
 from brkga_core._keys import Array
 from brkga_core._problem import CLASSIC, Method, Option, Problem, Solution, Verdict
 from brkga_core._problem import integers, narrowed, numeric
-from brkga_core._settings import whole
+from brkga_core._checks import whole
 from brkga_core._text import TextFile
 
 from .._columns import affordable, column_faults, read_columns
@@ -89,6 +89,9 @@ class Cover(Problem):
             if (times := len(taken.intersection(row.tolist()))) < k:
                 faults.append(f"row {number} is covered {times} times, and needs {k}")
         return Verdict(float(sum(costs[column] for column in sorted(taken))), faults)
+
+    def _conventions(self) -> dict[str, Any]:
+        return {"k": self._matrix.k}
 
     def _parse_solution(self, file: TextFile) -> Solution:
         return {"columns": read_columns(file, first=1)}

@@ -151,6 +151,9 @@ class Dls(Problem):
             faults.append(f"the loads add up to {sum(loads):.9g}, and not to {star.load:.9g}")
         return Verdict(float(max((c.computed for c in self._chunks(solution)), default=0)), faults)
 
+    def _conventions(self) -> dict[str, Any]:
+        return {"load": self._star.load}
+
     def _parse_solution(self, file: TextFile) -> Solution:
         table = read_table(file, _SOLUTION_COLUMNS)
         places = {name: at for name in _SOLUTION_COLUMNS if (at := table.find(name)) is not None}

@@ -17,7 +17,7 @@ from brkga_core._errors import InputError
 from brkga_core._keys import Array, Keys, argsort
 from brkga_core._machine import host_memory
 from brkga_core._problem import Method, Option, Problem, Solution, Verdict, integers, narrowed
-from brkga_core._settings import whole
+from brkga_core._checks import whole
 from brkga_core._text import TextFile
 
 from .._columns import affordable
@@ -142,6 +142,10 @@ class Rwa(Problem):
                 clash = f"{count} lightpaths share wavelength {wavelength} on arc {arc}"
                 faults.append(clash if arc in fibres else f"there is no arc {arc}")
         return Verdict(float(len(served)), faults)
+
+    def _conventions(self) -> dict[str, Any]:
+        limit = {"hop_limit": self._hop_limit} if self._hop_limit else {}
+        return {"wavelengths": self._wavelengths, **limit}
 
     def _parse_solution(self, file: TextFile) -> Solution:
         return {"lightpaths": formats.read_lightpaths(file)}
