@@ -9,6 +9,8 @@ from ._errors import BackendError, BrkgaError, CompileError, InputError
 from ._launch_decoder import DeviceBatch, launch_decoder
 from ._registry import devices
 from ._result import Result
+from ._segmented_sort import segmented_sort
+from ._time_to_target import TimeToTarget, time_to_target
 from .backend import Backend, Population
 
 # In a checkout, `backends` and `decoders` stand beside this package instead of inside it.
@@ -27,9 +29,12 @@ __all__ = [
     "InputError",
     "Population",
     "Result",
+    "TimeToTarget",
     "c_decoder",
     "decoder",
     "devices",
     "launch_decoder",
+    "segmented_sort",
     "solve",
+    "time_to_target",
 ]

@@ -23,7 +23,7 @@ from .backend import Population
 
 _LEAST_SECONDS = 10.0  # between checkpoints, by default
 _MOST_SHARE = 0.01  # of the time that they may take
-_COUNTS = "generation evaluations restarts best_at epoch_began epoch_best_at chores".split()
+_COUNTS = ["generation", "evaluations", "restarts", "best_at", "epoch_began", "epoch_best_at", "chores"]
 _OF_THE_BACKEND = ("device", "launch_shape")
 _MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "cluster", "checkpoint")
 
@@ -112,7 +112,10 @@ class Saver:
         check_origin(saved, self.origin)
         keys, fitness = saved.arrays["keys"], saved.arrays["fitness"]
         size = settings.population_size
-        parts = [Population(keys[at : at + size], fitness[at : at + size]) for at in range(0, len(keys), size)]
+        parts = [
+            Population(keys[at : at + size], fitness[at : at + size])
+            for at in range(0, len(keys), size)
+        ]
         search.islands.replace({index: parts[index] for index in search.islands.held})
         search.islands.bests()
         search.kept = parts[settings.populations :]
@@ -164,8 +167,10 @@ def _progress_in(saved: Checkpoint) -> tuple[Progress, float]:
 
 
 def _storable(settings: Settings) -> dict[str, Any]:
-    values = {name: getattr(settings, name) for name in FIELDS.keys() - {"cluster", "checkpoint"}}
-    return {name: values[name] for name in sorted(values) if not hasattr(values[name], "submit")}
+    values = {name: getattr(settings, name) for name in FIELDS}
+    values |= {"cluster": None, "checkpoint": None}
+    values |= {} if isinstance(settings.backend, str) else {"backend": "auto"}
+    return values | ({} if isinstance(settings.workers, int) else {"workers": None})
 
 
 def _digest(data: Any) -> bytes:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError, unknown
+from .backend import Backend
 
 Check = Callable[[str, Any], Any]
 
@@ -82,9 +83,11 @@ def path(name: str, value: Any) -> str:
     return str(value)
 
 
-def backend(name: str, value: Any) -> str:
+def backend(name: str, value: Any) -> Any:
     from ._registry import backend_names
 
+    if isinstance(value, type) and issubclass(value, Backend):
+        return value
     given = str(value).strip().lower()
     if given != "auto" and given not in backend_names(including=given):
         raise unknown(name, value, ["auto", *backend_names()])

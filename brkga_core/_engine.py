@@ -6,11 +6,11 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from ._checkpoint_file import read_checkpoint
+from ._checks import whole
 from ._decoder import Decoder, Function, as_decoder
 from ._files import PathLike
 from ._result import Result
 from ._run import Callback, Request, Run
-from ._checks import whole
 from ._strategies.elites import Improver
 from .backend import Population
 
@@ -50,7 +50,9 @@ def _open(
     settings: dict[str, Any],
 ) -> Run:
     saved = None if resume is None else read_checkpoint(resume)
-    request = Request(settings=settings, config=config, initial=initial, improve=improve, resume=saved)
+    request = Request(
+        settings=settings, config=config, initial=initial, improve=improve, resume=saved
+    )
     return Run(as_decoder(decoder), n, request)
 
 

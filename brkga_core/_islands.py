@@ -35,7 +35,9 @@ class Islands:
         self.device, passed_over = choices[0]
         self.notes = [f"auto passed over {reason}" for reason in passed_over]
         if idle := choices.count(None):
-            self.notes.append(f"{idle} of the {team.size} ranks had no population: raise populations")
+            self.notes.append(
+                f"{idle} of the {team.size} ranks had no population: raise populations"
+            )
 
     @property
     def backends(self) -> list[Backend]:

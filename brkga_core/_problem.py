@@ -19,16 +19,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._decoder import Decoder
 from ._checkpoint_file import read_checkpoint
 from ._checkpoints import Origin, check_origin
-from ._run import Callback, Observer, Request, Run
+from ._checks import whole
+from ._decoder import Decoder
 from ._errors import InputError, unknown
 from ._files import PathLike, replace_file
 from ._keys import Array, Keys
 from ._numbers import LARGEST
 from ._result import Result
-from ._checks import whole
+from ._run import Callback, Observer, Request, Run
 from ._text import TextFile
 
 if TYPE_CHECKING:
@@ -285,7 +285,9 @@ def narrowed(values: Array) -> Array:
         return values
     types = np.uint16, np.uint32, np.int32, np.int64
     low, high = values.min(), values.max()
-    return values.astype(next(t for t in types if np.iinfo(t).min <= low <= high <= np.iinfo(t).max))
+    return values.astype(
+        next(t for t in types if np.iinfo(t).min <= low <= high <= np.iinfo(t).max)
+    )
 
 
 def _from_json(file: TextFile) -> Solution:

@@ -25,7 +25,9 @@ class Profiler:
             return
         weight = max(generation - max(self._sampled, 0), 1)
         for backend in search.islands.backends:
-            for phase, seconds in backend.rehearse(generation + 1, search.breeding(generation + 1)).items():
+            for phase, seconds in backend.rehearse(
+                generation + 1, search.breeding(generation + 1)
+            ).items():
                 self._sums[phase] += weight * seconds
         self._generations += weight
         self._sampled = generation

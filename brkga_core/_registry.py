@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from ._decoder import Decoder
-from ._errors import BackendError, InputError, TooLargeError
+from ._errors import BackendError, InputError, TooLargeError, unknown
 from .backend import Backend, Device, Setup
 
 if TYPE_CHECKING:
@@ -43,7 +43,11 @@ def backend_names(including: str | None = None) -> dict[str, str]:
     return _BUILT_IN | {name: place for name, place in plugins.items() if name not in _BUILT_IN}
 
 
-def backend_class(name: str) -> type[Backend]:
+def backend_class(name: str | type[Backend]) -> type[Backend]:
+    if not isinstance(name, str):
+        return name
+    if name not in backend_names(including=name):
+        raise unknown("backend", name, backend_names())
     try:
         found: type[Backend] = resolve_name(backend_names(including=name)[name])
     except (ImportError, AttributeError) as error:
@@ -75,8 +79,12 @@ def matching(found: list[Device], wanted: int | str | None, turn: int = 0) -> li
     return cards[turn:] + cards[:turn] + others
 
 
-def find_device(backend: str, wanted: int | str | None, turn: int = 0) -> Device:
-    found = backend_class(backend).devices()
+def find_device(kind: str | type[Backend], wanted: int | str | None, turn: int = 0) -> Device:
+    backend = backend_class(kind).name
+    try:
+        found = backend_class(kind).devices()
+    except BackendError as error:
+        raise BackendError(f"the {backend} backend cannot be used: {error}") from error
     matches = matching(found, wanted, turn)
     if not matches:
         listed = "; ".join(f"{device.index}: {device.name}" for device in found)
@@ -91,7 +99,7 @@ def open_backend(
 ) -> Choice:
     held = team.held(settings.populations)
 
-    def start(device: Device) -> Backend:
+    def start(kind: str | type[Backend], device: Device) -> Backend:
         assert settings.seed is not None
         setup = Setup(
             decoder=decoder,
@@ -106,18 +114,18 @@ def open_backend(
             launch_shape=settings.launch_shape,
             should_halt=should_halt,
         )
-        return backend_class(device.backend)(setup)
+        return backend_class(kind)(setup)
 
     if settings.backend != "auto":
         device = find_device(settings.backend, settings.device, team.rank_on_node)
-        return Choice(start(device), device, ())
+        return Choice(start(settings.backend, device), device, ())
     reasons: list[str] = []
     error: Exception = InputError(f"no usable device matches {settings.device!r}")
     for device in _fastest_first(decoder, n, settings, team.rank_on_node):
         try:
             if device.problem:
                 raise BackendError(device.problem)
-            return Choice(start(device), device, tuple(reasons))
+            return Choice(start(device.backend, device), device, tuple(reasons))
         except (BackendError, TooLargeError) as refusal:
             reasons.append(f"{device.backend}: {refusal}")
             if not device.problem:

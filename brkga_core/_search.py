@@ -51,7 +51,9 @@ class Search:
         self.past_seconds = 0.0
         self._initial = self.as_keys([] if initial is None else initial, "initial")
         if len(self._initial) > settings.populations * settings.population_size:
-            raise InputError(f"initial has {len(self._initial)} rows, more than the populations hold")
+            raise InputError(
+                f"initial has {len(self._initial)} rows, more than the populations hold"
+            )
         self._improver = improver
         self._burst = 1
         self._running_since: float | None = None
@@ -173,7 +175,9 @@ class Search:
         changed, evaluations = {}, 0
         for index in islands.held:
             draws = Draws(self.settings.seed, self.progress.generation, index)
-            context = Context(self.settings, islands.backends[0], draws, self._elites(), permutations)
+            context = Context(
+                self.settings, islands.backends[0], draws, self._elites(), permutations
+            )
             if (rows := strategy(context, islands.read_held(index))) is not None:
                 changed[index] = rows
             evaluations += context.evaluations

@@ -13,7 +13,7 @@ from ._draws import MOST_PARENTS
 from ._errors import InputError, unknown
 from ._files import PathLike
 from ._keys import GRID
-from .backend import Breeding
+from .backend import Backend, Breeding
 
 STOPPING_RULES = ("generations", "time_limit", "stall", "target", "max_restarts")
 _DEFAULT_GENERATIONS = 1000
@@ -37,7 +37,9 @@ def _period(help: str) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    backend: str = _setting("auto", check.backend, "auto, numpy, opencl or cuda", fixed=True)
+    backend: str | type[Backend] = _setting(
+        "auto", check.backend, "auto, numpy, opencl or cuda", fixed=True
+    )
     device: int | str | None = _setting(
         None, check.device, "an index from `brkga devices`, or part of a name", fixed=True
     )
@@ -51,9 +53,13 @@ class Settings:
     populations: int = _setting(1, whole(1, 4096), "number of populations", fixed=True)
     population_size: int = _setting(256, whole(2), "chromosomes in each population", fixed=True)
     elites: int | float = _setting(0.15, check.share(1), "kept each generation: count or fraction")
-    mutants: int | float = _setting(0.10, check.share(0), "drawn each generation: count or fraction")
+    mutants: int | float = _setting(
+        0.10, check.share(0), "drawn each generation: count or fraction"
+    )
     bias: float = _setting(0.7, check.fraction, "chance that a key is the first (elite) parent's")
-    selection: str = _one_of("brkga", "rkga", "rkga-star", "multistart", help="how parents are drawn")
+    selection: str = _one_of(
+        "brkga", "rkga", "rkga-star", "multistart", help="how parents are drawn"
+    )
     exchange_every: int = _setting(50, whole(0), "generations between exchanges; 0 for none")
     exchange_count: int = _setting(2, whole(0), "best chromosomes that each population sends")
     restart_after: int = _period("redraw everything after this many generations with no gain")
@@ -65,7 +71,9 @@ class Settings:
     )
     adapt_over: int = _period("generations over which elites rise and mutants fall")
     shake_after: int = _period("shake after each so many generations with no gain")
-    shake_strength: int | None = _setting(None, whole(1, GRID), "moves per elite; n / 20 by default")
+    shake_strength: int | None = _setting(
+        None, whole(1, GRID), "moves per elite; n / 20 by default"
+    )
     shake_moves: str = _one_of("auto", "change", "swap", help="what a shake does to keys")
     relink_after: int = _period("relink after each so many generations with no gain")
     relink_walk: str = _one_of("auto", "direct", "permutation", help="the kind of path")

@@ -55,7 +55,9 @@ class Table:
         readable = grouping not in whole + fraction and is_numeric(text)
         if not readable and is_numeric(text):
             raise self.file.error(f"{name} is {text}, but other numbers use {decimal!r}", line)
-        return number(self.file, whole + "." * bool(mark) + fraction if readable else text, line, name)
+        return number(
+            self.file, whole + "." * bool(mark) + fraction if readable else text, line, name
+        )
 
     def _decimal_mark(self, places: list[int]) -> str:
         """Some number usually shows which mark is the decimal one; 1,234 alone does not."""

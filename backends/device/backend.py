@@ -9,7 +9,7 @@ import numpy as np
 
 from brkga_core._device_code import DeviceCode
 from brkga_core._draws import padded
-from brkga_core._errors import InputError
+from brkga_core._errors import BackendError, InputError
 from brkga_core._keys import NOT_A_PERMUTATION, Array, Fitness, Keys
 from brkga_core._launch_decoder import LaunchDecoder
 from brkga_core._machine import host_memory, require_memory, timed
@@ -171,7 +171,9 @@ class DeviceBackend(Backend):
             return timed(lambda: (work(), [task.shape.lane.stream.synchronize() for task in tasks]))
 
         def advanced(steps: int) -> float:
-            return waited(lambda: [task.shape.advance(task.job, task.rows, steps) for task in tasks])
+            return waited(
+                lambda: [task.shape.advance(task.job, task.rows, steps) for task in tasks]
+            )
 
         self._fetch_reports()
         copy = waited(lambda: [task.shape.lane.copy_keys() for task in tasks])
@@ -203,6 +205,8 @@ class DeviceBackend(Backend):
         setup, runtime = self.setup, self._runtime
         self._code = code = setup.decoder._device_code(setup.n, runtime.device.doubles)
         wanted = runtime.device.kind if setup.launch_shape == "auto" else setup.launch_shape
+        if wanted not in runtime.shapes:
+            raise BackendError(f"the {self.name} backend has no launch_shape {wanted!r}")
         shape_type: type[Shape] = CpuShape if wanted == "cpu" else GpuShape
         together = setup.decoder._batch == "all" or (code is not None and wanted == "cpu")
         jobs = _lane_jobs(setup, code, together)

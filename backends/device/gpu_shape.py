@@ -1,8 +1,13 @@
 """The GPU launch shape: a launch each to breed, sort, decode and rank."""
 
 from collections.abc import Mapping
+from contextlib import closing
+
+import numpy as np
 
 from brkga_core._device_code import DeviceCode
+from brkga_core._errors import TooLargeError
+from brkga_core._keys import Array
 
 from .job import Job, Step
 from .lane import Lane
@@ -11,6 +16,7 @@ from .segmented_sort import SegmentedSort, Segments
 from .shape import Shape
 
 _GROUP_SIZE = 256
+_LONGEST_SEGMENT = 1 << 30  # so that twice a run's length fits 32 bits
 _DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over many compute units
 
 
@@ -70,6 +76,25 @@ class GpuShape(Shape):
         super().warm_up()
         self.advance(self.lane.job, range(0), Step.BREED | Step.SORT | Step.DECODE)
         self._ranking.run(self.lane.stream, self.lane.now.scores, range(0))
+
+
+def sort_rows(runtime: Runtime, keys: Array) -> Array:
+    """The stable order of each row of unsigned keys. The runtime is closed afterwards."""
+    (count, length), group_size = keys.shape, GpuShape.macros(runtime)["GROUP_SIZE"]
+    segments = Segments(8 * keys.itemsize, count, length, length, length, key_step=1)
+    if length > _LONGEST_SEGMENT or keys.nbytes > runtime.largest_buffer:
+        raise TooLargeError(f"{keys.size:,} values are too many for {runtime.device.name}")
+    order = np.empty(keys.shape, np.int32)
+    with closing(runtime), runtime.active():
+        sort = SegmentedSort(
+            runtime, runtime.build(GpuShape.source(runtime, None)), group_size, segments
+        )
+        stream, buffer = runtime.stream(), runtime.allocate(keys.nbytes)
+        stream.upload(buffer, keys)
+        sort.run(stream, buffer, range(count))
+        stream.download(order, sort.output[1])
+        stream.synchronize()
+    return order
 
 
 def _groups(threads: int, group_size: int) -> int:

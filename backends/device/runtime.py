@@ -57,6 +57,7 @@ class Runtime(ABC):
 
     device: Device
     dialect: str  # the header that adapts the kernels
+    shapes: tuple[str, ...] = ("cpu", "gpu")
     macros: Mapping[str, int]
     compute_units: int
     largest_buffer: int
@@ -94,3 +95,8 @@ def build_error(device: Device, source: str, log: str) -> BrkgaError:
         replace_file(saved, source)
         message += f"\nThe whole source is in {saved}"
     return InputError(message) if '#line 1 "decoder"' in source else BackendError(message)
+
+
+def out_of_memory(device: Device, error: Exception) -> BackendError:
+    advice = "lower population_size or populations, or stop what else uses the device"
+    return BackendError(f"{device.name} is out of memory ({error}): {advice}")

@@ -2,8 +2,16 @@
 
 import numpy as np
 
-from brkga_core._draws import GENES_PER_BLOCK, MOST_PARENTS, Draws, Purpose
-from brkga_core._draws import below, padded, random_keys, rows_of
+from brkga_core._draws import (
+    GENES_PER_BLOCK,
+    MOST_PARENTS,
+    Draws,
+    Purpose,
+    below,
+    padded,
+    random_keys,
+    rows_of,
+)
 from brkga_core._keys import Array, Keys
 from brkga_core.backend import Breeding
 

@@ -13,7 +13,16 @@ from brkga_core._errors import BackendError
 from brkga_core._keys import Array
 from brkga_core.backend import Device
 
-from ..device.runtime import Buffer, Event, Kernel, Program, Runtime, Stream, build_error
+from ..device.runtime import (
+    Buffer,
+    Event,
+    Kernel,
+    Program,
+    Runtime,
+    Stream,
+    build_error,
+    out_of_memory,
+)
 
 
 class OpenClStream(Stream):
@@ -70,10 +79,7 @@ class OpenClRuntime(Runtime):
         try:
             yield
         except cl.MemoryError as error:
-            raise BackendError(
-                f"{self.device.name} is out of memory ({error}): lower population_size or "
-                "populations, or stop what else uses the device"
-            ) from error
+            raise out_of_memory(self.device, error) from error
         except cl.Error as error:
             raise BackendError(f"OpenCL failed on {self.device.name}: {error}") from error
 

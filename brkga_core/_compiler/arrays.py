@@ -43,7 +43,9 @@ def position(body: Body, index: Value, length: Value) -> str:
     if number.low < 0:
         at = body.let(Value(f"py_index({index.code}, {length.code})", INT))
     message = "index {} is out of range for a length of {}"
-    body.check(f"(u64){at.code} >= (u64){length.code}", IndexError, message, index.code, length.code)
+    body.check(
+        f"(u64){at.code} >= (u64){length.code}", IndexError, message, index.code, length.code
+    )
     return at.code
 
 

@@ -92,7 +92,9 @@ def _evaluate(scope: Scope, node: ast.expr) -> Value:
         case ast.BoolOp(operator, operands):
             return _short_circuit(scope, isinstance(operator, ast.And), operands)
         case ast.Compare(left, comparisons, operands):
-            return _chain(scope, evaluate(scope, left), list(zip(comparisons, operands, strict=True)))
+            return _chain(
+                scope, evaluate(scope, left), list(zip(comparisons, operands, strict=True))
+            )
         case ast.IfExp(test, yes, no):
             branches = (lambda: evaluate(scope, yes)), (lambda: evaluate(scope, no))
             return _either(body, condition(scope, test), *branches)

@@ -135,11 +135,15 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_Assign(self, node: ast.Assign) -> list[ast.stmt]:
         self.generic_visit(node)
-        from_array = isinstance(node.targets[0], ast.Tuple) and not isinstance(node.value, ast.Tuple)
+        from_array = isinstance(node.targets[0], ast.Tuple) and not isinstance(
+            node.value, ast.Tuple
+        )
         return [node, *(self._widened(node.targets[0]) if from_array else [])]
 
     def visit_For(self, node: ast.For) -> ast.stmt:
-        over_range = isinstance(node.iter, ast.Call) and self._source.static(node.iter.func) is range
+        over_range = (
+            isinstance(node.iter, ast.Call) and self._source.static(node.iter.func) is range
+        )
         self.generic_visit(node)
         node.body[:0] = [] if over_range else self._widened(node.target)
         return node
@@ -150,7 +154,9 @@ class _Rewriter(ast.NodeTransformer):
             return [statement for part in target.elts for statement in self._widened(part)]
         if not isinstance(target, ast.Name):
             return []
-        value = self._call(widening.wide, ast.copy_location(ast.Name(target.id, ast.Load()), target))
+        value = self._call(
+            widening.wide, ast.copy_location(ast.Name(target.id, ast.Load()), target)
+        )
         return [ast.copy_location(ast.Assign([target], value), target)]
 
     def _arithmetic(self, node: ast.BinOp) -> ast.expr:

@@ -184,7 +184,9 @@ class Body:
 
     def integer(self, value: Value) -> Number:
         if self.number(value).kind == Kind.FLOAT:
-            advice = "use // or int(); a variable that is given a float in a loop or a branch is one"
+            advice = (
+                "use // or int(); a variable that is given a float in a loop or a branch is one"
+            )
             raise self.refuse("an integer is needed here, not a float", advice + " throughout")
         return self.number(value)
 

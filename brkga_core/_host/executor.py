@@ -65,7 +65,9 @@ class ExecutorPool:
         pending: dict[Future[Reply], slice] = {}
 
         def submit(rows: slice, code: bytes | None) -> None:
-            pending[self._executor.submit(_decode_share, self._token, code, keys[rows].copy())] = rows
+            pending[self._executor.submit(_decode_share, self._token, code, keys[rows].copy())] = (
+                rows
+            )
 
         try:
             for start in range(0, len(keys), size):

@@ -36,7 +36,9 @@ class Context:
     @property
     def measure(self) -> Callable[[Keys, Keys], Array]:
         chosen = self.settings.distance
-        return MEASURES[chosen if chosen != "auto" else "kendall" if self.permutations else "hamming"]
+        return MEASURES[
+            chosen if chosen != "auto" else "kendall" if self.permutations else "hamming"
+        ]
 
     def far_from(self, keys: Keys, others: Keys) -> bool:
         """Whether a chromosome differs from each of the others, by `min_distance` or more."""

@@ -19,7 +19,9 @@ def shake(context: Context, population: Population) -> Population:
     size, n = population.keys.shape
     rest = random_keys(stream, size - context.elites, n)
     keys, rows = population.keys[: context.elites], np.arange(context.elites)
-    swaps = settings.shake_moves == "swap" or (settings.shake_moves == "auto" and context.permutations)
+    swaps = settings.shake_moves == "swap" or (
+        settings.shake_moves == "auto" and context.permutations
+    )
     for _ in range(settings.shake_strength or max(1, n // 20)):
         words = stream.random_raw(3 * len(rows)).reshape(3, -1)
         first, second, third = below(words[0], n), below(words[1], n), below(words[2], n)

@@ -80,7 +80,9 @@ def can_start(paths: Paths, place: int, directed: bool) -> bool:
     return bool(paths.beside[place, 0] == NONE) if directed else is_end(paths, place)
 
 
-def near_start(keys: Array, paths: Paths, near: Array, taken: Array, last: int, directed: bool) -> int:
+def near_start(
+    keys: Array, paths: Paths, near: Array, taken: Array, last: int, directed: bool
+) -> int:
     """The nearest path that is not taken, or now and then the second nearest; or NONE."""
     found = NONE
     for place in near[last]:

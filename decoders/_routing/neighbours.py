@@ -66,4 +66,6 @@ def _in_space(distances: Distances) -> Array:
     if not distances.on_globe:
         return distances.axes.T
     north, east = distances.axes
-    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )

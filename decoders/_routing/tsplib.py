@@ -85,7 +85,9 @@ class Tsplib:
         in_space = rule.endswith("3D") or self.word("NODE_COORD_TYPE") == "THREED_COORDS"
         if rule == "EXPLICIT":
             drawn = [name for name in self.sections if name.startswith(("DISPLAY", "NODE_COORD"))]
-            points = self.by_node(drawn[0], 2 + (in_space and "NODE" in drawn[0])) if drawn else None
+            points = (
+                self.by_node(drawn[0], 2 + (in_space and "NODE" in drawn[0])) if drawn else None
+            )
             return Distances.of(points, self._matrix(), rule)
         if rule not in RULES:
             problem = f"EDGE_WEIGHT_TYPE {rule} is not supported; use EXPLICIT, {', '.join(RULES)}"
@@ -112,7 +114,9 @@ class Tsplib:
 
     def _require(self, keyword: str) -> None:
         if keyword not in self.values:
-            raise self.file.error(f"there is no {keyword}: is the file cut off, or of another kind?")
+            raise self.file.error(
+                f"there is no {keyword}: is the file cut off, or of another kind?"
+            )
 
     def _split(self, known: frozenset[str]) -> None:
         section: list[Line] | None = None

@@ -57,7 +57,9 @@ def _orlib(numbers: Numbers) -> Entries:
 def _rail(numbers: Numbers) -> Entries:
     rows, columns = _sizes(numbers, "rows", "columns")
     heads, owners, places = _counted_lists(numbers, 2, columns, 1, "column")
-    return Entries(rows, _costs(numbers, heads), numbers.wholes(places, "a row", 1, rows) - 1, owners)
+    return Entries(
+        rows, _costs(numbers, heads), numbers.wholes(places, "a row", 1, rows) - 1, owners
+    )
 
 
 def _steiner(numbers: Numbers) -> Entries:
@@ -69,7 +71,9 @@ def _steiner(numbers: Numbers) -> Entries:
 
 def _sizes(numbers: Numbers, *names: str) -> list[int]:
     most = {"rows": 2**31 - 2, "columns": GRID}
-    return [numbers.whole(at, f"the number of {name}", 1, most[name]) for at, name in enumerate(names)]
+    return [
+        numbers.whole(at, f"the number of {name}", 1, most[name]) for at, name in enumerate(names)
+    ]
 
 
 def _costs(numbers: Numbers, places: Array) -> Array:

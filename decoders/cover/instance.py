@@ -6,12 +6,21 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from brkga_core._checks import whole
 from brkga_core._compiled_decoder import with_batch_form
 from brkga_core._errors import InputError
 from brkga_core._keys import Array
-from brkga_core._problem import CLASSIC, Method, Option, Problem, Solution, Verdict
-from brkga_core._problem import integers, narrowed, numeric
-from brkga_core._checks import whole
+from brkga_core._problem import (
+    CLASSIC,
+    Method,
+    Option,
+    Problem,
+    Solution,
+    Verdict,
+    integers,
+    narrowed,
+    numeric,
+)
 from brkga_core._text import TextFile
 
 from .._columns import affordable, column_faults, read_columns
@@ -78,7 +87,9 @@ class Cover(Problem):
             n,
             lambda keys: {"columns": np.flatnonzero((keys >= 0.5) == repairs).tolist()},
             _repair_defaults(matrix) if repairs else CLASSIC,
-            lambda solution: np.where(np.isin(range(n), solution["columns"]) == repairs, 0.75, 0.25),
+            lambda solution: np.where(
+                np.isin(range(n), solution["columns"]) == repairs, 0.75, 0.25
+            ),
         )
 
     def _check(self, solution: Solution) -> Verdict:

@@ -45,7 +45,9 @@ def read_instance(file: TextFile) -> dict[str, Any]:
 
 
 def by_node(section: str, values: np.typing.NDArray[Any]) -> str:
-    return f"{section}\n" + "".join(f"{id} {value!r}\n" for id, value in enumerate(values.tolist(), 1))
+    return f"{section}\n" + "".join(
+        f"{id} {value!r}\n" for id, value in enumerate(values.tolist(), 1)
+    )
 
 
 def read_routes(file: TextFile) -> dict[str, Any]:

@@ -14,8 +14,17 @@ from brkga_core._compiled_decoder import with_batch_form
 from brkga_core._compiler.host import on_host
 from brkga_core._errors import InputError, unknown
 from brkga_core._keys import Keys, argsort
-from brkga_core._problem import CLASSIC, Method, Option, Problem, Solution, Verdict
-from brkga_core._problem import integers, narrowed, numeric
+from brkga_core._problem import (
+    CLASSIC,
+    Method,
+    Option,
+    Problem,
+    Solution,
+    Verdict,
+    integers,
+    narrowed,
+    numeric,
+)
 from brkga_core._text import TextFile
 
 from .._routing.distances import Distances
@@ -81,13 +90,17 @@ class Cvrp(Problem):
     def _refuse_impossible(self) -> None:
         fleet = self._fleet
         if fleet.demand[0]:
-            raise InputError(f"the depot, which is the first node, has a demand of {fleet.demand[0]}")
+            raise InputError(
+                f"the depot, which is the first node, has a demand of {fleet.demand[0]}"
+            )
         for client in np.flatnonzero(fleet.demand.astype(np.int64) > fleet.capacity)[:1]:
             problem = f"client {client} (node {client + 1}) has a demand of {fleet.demand[client]}"
             raise InputError(f"{problem}, above the capacity of {fleet.capacity}")
         alone = fleet.outward + fleet.service + fleet.homeward
         for client in np.flatnonzero(alone > fleet.limit)[:1]:
-            problem = f"a route to client {client} (node {client + 1}) alone takes {alone[client]:g}"
+            problem = (
+                f"a route to client {client} (node {client + 1}) alone takes {alone[client]:g}"
+            )
             raise InputError(f"{problem}, above the limit of {self._max_length:g}")
 
     @classmethod
@@ -108,7 +121,10 @@ class Cvrp(Problem):
 
     def _text(self) -> str:
         fleet = self._fleet
-        header = [f"CAPACITY : {fleet.capacity}", *[f"DISTANCE : {self._max_length!r}"] * fleet.limited]
+        header = [
+            f"CAPACITY : {fleet.capacity}",
+            *[f"DISTANCE : {self._max_length!r}"] * fleet.limited,
+        ]
         text = write_tsplib(self.name, "CVRP", self._distances, header)
         text += formats.by_node("DEMAND_SECTION", fleet.demand)
         text += formats.by_node("SERVICE_TIME_SECTION", fleet.service) * bool(fleet.service.any())
@@ -168,7 +184,7 @@ class Cvrp(Problem):
 
 def _search_defaults(clients: int) -> dict[str, Any]:
     return {
-        "population_size": int(np.clip(60_000 // clients, 12, min(16 + 2 * clients, 256))),
+        "population_size": int(np.clip(30_000 // clients, 12, min(16 + 2 * clients, 256))),
         "elites": 0.3,
         "mutants": 0.05,
         "bias": 0.7,

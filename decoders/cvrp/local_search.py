@@ -143,7 +143,9 @@ def local_search_decoder(distances: Distances, fleet: Fleet) -> Decoder:
     least_gain = 1e-10 * max(round_trips.max(), np.abs(distances.table).max(initial=0))
     near = nearest(distances, _NEIGHBOURS, first=1)
     penalty = 2 * float(round_trips.mean()) or 1.0
-    return improved_cost.bind(roads=Roads(fleet, near, not distances.symmetric, least_gain, penalty))
+    return improved_cost.bind(
+        roads=Roads(fleet, near, not distances.symmetric, least_gain, penalty)
+    )
 
 
 def routes_of(keys: Keys, directed: bool) -> list[list[int]]:

@@ -91,7 +91,9 @@ def _cut_within_limit(order: Array, fleet: Fleet, along: Array, starts: Array) -
             client = order[end] + 1
             load += fleet.demand[client]
             service += fleet.service[client]
-            if end > start and (load > fleet.capacity or offset + along[end] + service > fleet.limit):
+            if end > start and (
+                load > fleet.capacity or offset + along[end] + service > fleet.limit
+            ):
                 break
             length = offset + along[end] + fleet.homeward[client]
             fits = end == start or length + service <= fleet.limit
@@ -114,7 +116,9 @@ def split_costs(distances: Distances, orders: Array, fleet: Fleet) -> Array:
         while (before[first] < after[at]).all():
             first += 1
         window = slice(first, at + 1)
-        best = np.where(before[window] >= after[at], costs[window], np.inf).min(axis=0) + closing[at]
+        best = (
+            np.where(before[window] >= after[at], costs[window], np.inf).min(axis=0) + closing[at]
+        )
     return best
 
 

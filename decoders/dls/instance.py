@@ -82,12 +82,16 @@ class Dls(Problem):
         places = {name: at for name in _COLUMNS if (at := table.find(name)) is not None}
         for name in _COLUMNS[:3]:
             if name not in places:
-                raise file.error(f"the header has no column {name}", (table.header or table.rows[0])[0])
+                raise file.error(
+                    f"the header has no column {name}", (table.header or table.rows[0])[0]
+                )
         columns = table.columns(places)
         for name, times in columns.items():
             for at in np.flatnonzero(times <= 0 if name == "compute_time" else times < 0)[:1]:
                 wrong = "negative" if times[at] else "zero"
-                raise file.error(f"{name} is {times[at]:g}, and cannot be {wrong}", table.rows[at][0])
+                raise file.error(
+                    f"{name} is {times[at]:g}, and cannot be {wrong}", table.rows[at][0]
+                )
         if load is None:
             raise InputError("the file does not say how large the load is: add --load")
         return cls(**columns, load=load)
@@ -134,13 +138,17 @@ class Dls(Problem):
             for place, (worker, load) in enumerate(zip(solution["order"], loads, strict=True)):
                 sent = max(master, free[worker])
                 master = sent + star.link_setup[worker] + star.link_time[worker] * load
-                free[worker] = master + star.compute_setup[worker] + star.compute_time[worker] * load
+                free[worker] = (
+                    master + star.compute_setup[worker] + star.compute_time[worker] * load
+                )
                 yield _Chunk(place, sent, master, free[worker])
 
     def _check(self, solution: Solution) -> Verdict:
         order, rounds, star = solution["order"], solution["loads"], self._star
         workers = range(len(star.compute_time))
-        faults = [f"there is no worker {w}" for w in order if w not in workers or isinstance(w, float)]
+        faults = [
+            f"there is no worker {w}" for w in order if w not in workers or isinstance(w, float)
+        ]
         faults += ["a round lacks a worker's load"] * any(len(r) != len(order) for r in rounds)
         if faults:
             return Verdict(math.inf, faults)

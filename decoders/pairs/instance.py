@@ -94,7 +94,9 @@ class Pairs(Problem):
         ends = np.column_stack(np.divmod(codes, n))
         touching, columns = np.divmod(np.unique(np.arange(len(ends))[:, None] * n + ends), n)
         return Network(
-            costs=narrowed(costs) if costs.max() < 2**30 else costs,  # a cost times a count must fit
+            costs=narrowed(costs)
+            if costs.max() < 2**30
+            else costs,  # a cost times a count must fit
             ends=narrowed(ends),
             elements_of=grouped(pairs, elements, len(ends)),
             pairs_with=grouped(columns, touching, n),

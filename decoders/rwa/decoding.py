@@ -89,7 +89,9 @@ def _by_turn(order: Array, turn_of: Array) -> Array:
     return requests
 
 
-def _shortest(network: Network, state: State, pair: int, least: int, opened: int) -> tuple[int, int]:
+def _shortest(
+    network: Network, state: State, pair: int, least: int, opened: int
+) -> tuple[int, int]:
     """The lowest of the open wavelengths with the shortest path, and its hops.
 
     A search for the fewest hops that are possible is narrow and often enough, so it goes first.

@@ -76,7 +76,9 @@ def _sections(file: TextFile) -> dict[str, list[Line]]:
     return sections
 
 
-def _record(file: TextFile, nodes: dict[str, int], entry: Line) -> tuple[tuple[int, int], list[str]]:
+def _record(
+    file: TextFile, nodes: dict[str, int], entry: Line
+) -> tuple[tuple[int, int], list[str]]:
     """The two nodes of `id ( source target ) words`, and the words."""
     line, text = entry
     found = re.fullmatch(r"[^(]+\(\s*(\S+)\s+([^\s)]+)\s*\)(.*)", text)

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from brkga_core._checks import whole
 from brkga_core._compiler.host import on_host
 from brkga_core._errors import InputError
 from brkga_core._keys import Array, Keys, argsort
 from brkga_core._machine import host_memory
 from brkga_core._problem import Method, Option, Problem, Solution, Verdict, integers, narrowed
-from brkga_core._checks import whole
 from brkga_core._text import TextFile
 
 from .._columns import affordable
@@ -74,7 +74,9 @@ class Rwa(Problem):
     def _parse(cls, file: TextFile, **options: Any) -> Self:
         arcs, requests = formats.read_network(file)
         if options.get("wavelengths") is None:
-            raise InputError("the file does not say how many wavelengths there are: add --wavelengths")
+            raise InputError(
+                "the file does not say how many wavelengths there are: add --wavelengths"
+            )
         return cls(arcs, requests, **options)
 
     @classmethod
@@ -151,7 +153,9 @@ class Rwa(Problem):
         return {"lightpaths": formats.read_lightpaths(file)}
 
     def _solution_text(self, solution: Solution) -> str:
-        rows = [[each["request"], each["wavelength"], *each["path"]] for each in solution["lightpaths"]]
+        rows = [
+            [each["request"], each["wavelength"], *each["path"]] for each in solution["lightpaths"]
+        ]
         lines = [self._format_line(), "# request, wavelength and the nodes of its path, all from 0"]
         return "\n".join(lines + [" ".join(map(str, row)) for row in rows]) + "\n"
 
@@ -159,7 +163,9 @@ class Rwa(Problem):
 def _node_pairs(given: ArrayLike, what: str) -> Array:
     pairs = integers(given, f"the {what}", 2)
     if pairs.shape[1] != 2 or not len(pairs) or pairs.max() >= formats.MOST_NODES:
-        raise InputError(f"the {what} must be one or more pairs of nodes below {formats.MOST_NODES}")
+        raise InputError(
+            f"the {what} must be one or more pairs of nodes below {formats.MOST_NODES}"
+        )
     for at in np.flatnonzero(pairs[:, 0] == pairs[:, 1])[:1]:
         raise InputError(f"number {at} of the {what} goes from node {pairs[at, 0]} to itself")
     return pairs

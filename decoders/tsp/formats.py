@@ -51,7 +51,9 @@ def read_tour(file: TextFile) -> list[int]:
     else:
         numbers = Numbers(file, file.numbered(comment="#"))
     end = next(iter(np.flatnonzero(numbers.values == -1)), len(numbers))
-    numbers.require(numbers.values[end:] == -1, "one tour must end at -1", np.arange(end, len(numbers)))
+    numbers.require(
+        numbers.values[end:] == -1, "one tour must end at -1", np.arange(end, len(numbers))
+    )
     return list((numbers.wholes(np.arange(end), "a node", 1) - 1).tolist())
 
 

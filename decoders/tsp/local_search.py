@@ -30,7 +30,9 @@ def improved_length(keys: Array, cities: Cities) -> float:
     for at, city in enumerate(order):
         tour.position[city] = at
     for city in range(n):
-        if n > 2 and not edge_keys.names_both(keys, city, step(tour, city, -1), step(tour, city, 1)):
+        if n > 2 and not edge_keys.names_both(
+            keys, city, step(tour, city, -1), step(tour, city, 1)
+        ):
             wake(tour, city)
     improve(cities, tour)
     total = 0.0
@@ -76,7 +78,9 @@ def local_search_decoder(distances: Distances) -> Decoder:
     near = spread_out(distances, _NEIGHBOURS)
     places = np.arange(len(near))
     near_cost = distances.between(places[:, None], near.astype(np.int64)).astype(np.float64)
-    longest = np.abs(distances.table if distances.table.size else distances.between(0, places)).max()
+    longest = np.abs(
+        distances.table if distances.table.size else distances.between(0, places)
+    ).max()
     cities = Cities(distances.metric, near, near_cost, not distances.symmetric, 1e-13 * longest)
     return improved_length.bind(cities=cities)
 

@@ -1,0 +1,62 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := -m pip install --quiet --disable-pip-version-check
+PYTEST := -m pytest -n auto --maxprocesses 4
+# The stand-in driver has an environment of its own, so that nothing else can find it.
+STANDIN := $(CURDIR)/.venv-cuda/standin
+
+.PHONY: demo test test-cuda test-races lint speed card compare
+
+demo: .venv/core
+	mkdir -p build
+	$(BIN)/brkga generate tsp --size 500 --seed 1 --output build/demo.tsp
+	$(BIN)/brkga solve tsp build/demo.tsp --seed 1 --output build/demo.tour --plot build/demo.png
+	$(BIN)/brkga check tsp build/demo.tsp build/demo.tour
+
+test: .venv/test
+	$(BIN)/python $(PYTEST)
+
+test-cuda: .venv-cuda/ready
+	BRKGA_CUDA_STANDIN="$(STANDIN)" .venv-cuda/bin/python $(PYTEST) -m cuda --no-skips
+
+test-races: .venv/test
+	$(BIN)/python $(PYTEST) -m oclgrind --no-skips
+
+# mypy needs the package in its installed shape, so it gets a folder of links.
+lint: .venv/dev .venv/test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed/brkga_core
+	ln -s "$(CURDIR)"/brkga_core/* "$(CURDIR)/backends" "$(CURDIR)/decoders" build/typed/brkga_core
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p brkga_core
+
+speed: .venv/core
+	$(BIN)/python -m benchmarks.speed
+
+# The conformance table and the speed table of a real GPU. BACKEND=opencl for other cards.
+BACKEND ?= cuda
+card: .venv/$(BACKEND)
+	$(BIN)/brkga conformance --backend $(BACKEND)
+	$(BIN)/python -m benchmarks.speed --backend $(BACKEND)
+
+# Fails if the checked-out commit is slower than BASE. BENCH is a pattern of benchmark names.
+BASE ?= main
+BENCH ?= time_
+compare: .venv/dev
+	$(BIN)/asv machine --yes > /dev/null
+	$(BIN)/asv continuous --factor 1.3 --interleave-rounds --bench '$(BENCH)' $(BASE) HEAD
+
+.venv/core: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python $(PIP) -e .
+	touch $@
+
+.venv/test .venv/dev .venv/cuda .venv/opencl: .venv/core
+	$(BIN)/python $(PIP) -e '.[$(@F)]'
+	touch $@
+
+.venv-cuda/ready: pyproject.toml tests/cuda_standin/build.py tests/cuda_standin/driver.cpp
+	test -x .venv-cuda/bin/python || $(PYTHON) -m venv .venv-cuda
+	.venv-cuda/bin/python $(PIP) -e '.[test-cuda]'
+	.venv-cuda/bin/python tests/cuda_standin/build.py "$(STANDIN)"
+	touch $@

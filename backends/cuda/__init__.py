@@ -1,0 +1,29 @@
+"""The CUDA backend. PyCUDA is imported only once a device is wanted."""
+
+from brkga_core._errors import BackendError
+from brkga_core.backend import Device
+
+from ..device.backend import DeviceBackend
+from ..device.runtime import Runtime
+
+
+class CudaBackend(DeviceBackend):
+    name = "cuda"
+
+    @classmethod
+    def devices(cls) -> list[Device]:
+        try:
+            from .discovery import devices
+        except ImportError as error:
+            if "libcuda" in str(error) or "DLL load" in str(error):
+                raise BackendError(f"there is no NVIDIA driver ({error}): install one") from error
+            cure = "on a machine with an NVIDIA card: pip install 'brkga-core[cuda]'"
+            raise BackendError(f"its packages are missing ({error}); {cure}") from error
+        return devices()
+
+    @classmethod
+    def open_runtime(cls, device: int) -> Runtime:
+        found = cls.devices()[device]
+        from .runtime import CudaRuntime
+
+        return CudaRuntime(found)

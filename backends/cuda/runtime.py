@@ -1,0 +1,123 @@
+"""Buffers, streams and launches on PyCUDA."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pycuda.driver as cuda
+
+from brkga_core._errors import BackendError
+from brkga_core._keys import Array
+from brkga_core.backend import Device
+
+from ..device.runtime import (
+    Buffer,
+    Event,
+    Kernel,
+    Program,
+    Runtime,
+    Stream,
+    build_error,
+    out_of_memory,
+)
+from . import nvrtc
+from .discovery import architecture
+
+_NON_BLOCKING = 1  # such a stream does not wait for other libraries' work on the default stream
+
+
+class CudaStream(Stream):
+    def __init__(self) -> None:
+        self.native = cuda.Stream(_NON_BLOCKING)
+        self._arrays: list[Array] = []  # kept alive until their copies are done
+
+    def launch(self, kernel: Kernel, groups: int, group_size: int, *arguments: Any) -> None:
+        packed = (np.frombuffer(a, np.uint8) if isinstance(a, bytes) else a for a in arguments)
+        kernel(*packed, grid=(groups, 1, 1), block=(group_size, 1, 1), stream=self.native)
+
+    def upload(self, buffer: Buffer, array: Array, offset: int = 0) -> None:
+        self._arrays.append(array)
+        cuda.memcpy_htod_async(int(buffer) + offset, array, self.native)
+
+    def download(self, array: Array, buffer: Buffer, offset: int = 0) -> None:
+        self._arrays.append(array)
+        cuda.memcpy_dtoh_async(array, int(buffer) + offset, self.native)
+
+    def copy(self, target: Buffer, source: Buffer, size: int) -> None:
+        cuda.memcpy_dtod_async(target, source, size, self.native)
+
+    def record(self) -> Event:
+        return cuda.Event(cuda.event_flags.DISABLE_TIMING).record(self.native)
+
+    def wait(self, event: Event) -> None:
+        self.native.wait_for_event(event)
+
+    def synchronize(self) -> None:
+        self.native.synchronize()
+        self._arrays.clear()
+
+
+class CudaRuntime(Runtime):
+    dialect = "dialect_cuda.h"
+    shapes = ("gpu",)
+
+    def __init__(self, device: Device) -> None:
+        card = cuda.Device(device.index)
+        self.device = device
+        self.macros = {"DOUBLES": 1}
+        self.compute_units = card.get_attribute(cuda.device_attribute.MULTIPROCESSOR_COUNT)
+        self.largest_group = card.get_attribute(cuda.device_attribute.MAX_THREADS_PER_BLOCK)
+        self.largest_buffer = device.memory
+        self._streams: list[CudaStream] = []
+        self._buffers: list[Buffer] = []
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        try:
+            _primary_context(self.device.index).push()
+            try:
+                yield
+            finally:  # a context that is still pushed at exit aborts the process
+                cuda.Context.pop()
+        except cuda.MemoryError as error:
+            raise out_of_memory(self.device, error) from error
+        except cuda.Error as error:
+            raise BackendError(f"CUDA failed on {self.device.name}: {error}") from error
+
+    def build(self, source: str) -> Program:
+        try:
+            return cache(_load(self.device.index, source).get_function)
+        except nvrtc.CompilerLog as log:
+            raise build_error(self.device, source, str(log)) from None
+
+    def allocate(self, size: int) -> Buffer:
+        self._buffers.append(cuda.mem_alloc(max(size, 64)))
+        return self._buffers[-1]
+
+    def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
+        array: Array = cuda.pagelocked_empty(shape, dtype)
+        return array
+
+    def stream(self) -> Stream:
+        self._streams.append(CudaStream())
+        return self._streams[-1]
+
+    def close(self) -> None:
+        with suppress(BackendError), self.active():  # what made us close has been raised already
+            while self._streams:
+                self._streams.pop().synchronize()
+            while self._buffers:
+                self._buffers.pop().free()
+
+
+@cache
+def _primary_context(index: int) -> Any:
+    """The one that CuPy and PyTorch use too."""
+    return cuda.Device(index).retain_primary_context()
+
+
+@lru_cache(maxsize=64)
+def _load(index: int, source: str) -> Any:
+    return cuda.module_from_buffer(nvrtc.image_for(source, architecture(cuda.Device(index))))

@@ -1,0 +1,28 @@
+"""Checks that any backend must pass on any device. `brkga conformance` runs them.
+
+To run them on your own backend with pytest, supply one fixture:
+
+    class TestMyBackend(ConformanceTests):
+        @pytest.fixture
+        def subject(self):
+            return Subject(MyBackend)
+"""
+
+from typing import Any
+
+from . import _contract, _decoder_kinds, _identity, _statistics
+from ._suite import CHECKS, Check, Outcome, Subject
+
+__all__ = ["CHECKS", "Check", "ConformanceTests", "Outcome", "Subject"]
+_REGISTERED = _contract, _decoder_kinds, _identity, _statistics
+
+
+class ConformanceTests:
+    """A pytest class with a test for each check."""
+
+    def pytest_generate_tests(self, metafunc: Any) -> None:
+        if "check" in metafunc.fixturenames:
+            metafunc.parametrize("check", CHECKS, ids=[check.name for check in CHECKS])
+
+    def test_conforms(self, subject: Subject, check: Check) -> None:
+        check.function(subject)

@@ -1,0 +1,97 @@
+"""What is checked, and what a check is."""
+
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+from unittest import SkipTest
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._decoder import Decoder
+from .._registry import backend_class
+from ..backend import Backend, Population, Setup
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A backend, by name or class, on one of its devices."""
+
+    backend: str | type[Backend]
+    device: int = 0
+    launch_shape: str = "auto"
+
+    def open(self, decoder: Decoder, n: int, shape: tuple[int, int], **setup: Any) -> Backend:
+        """`shape` is the number of populations and their size."""
+        sizes = {"populations": shape[0], "population_size": shape[1]}
+        place: dict[str, Any] = {"device": self.device, "launch_shape": self.launch_shape}
+        setup = {"seed": 1, "workers": 1, **sizes, **place, **setup}
+        return backend_class(self.backend)(Setup(decoder=decoder, n=n, **setup))
+
+
+REFERENCE = Subject("numpy")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str  # "passed", "failed" or "skipped"
+    detail: str
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Check:
+    """Level 1 is the contract, 2 identity with the reference, and 3 statistical equivalence."""
+
+    level: int
+    name: str
+    function: Callable[[Subject], str | None]
+
+    def run(self, subject: Subject) -> Outcome:
+        began = time.perf_counter()
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                status, detail = "passed", self.function(subject) or ""
+        except SkipTest as reason:
+            status, detail = "skipped", str(reason)
+        except Exception as error:
+            status, detail = "failed", f"{type(error).__name__}: {error}"
+        return Outcome(status, detail, time.perf_counter() - began)
+
+
+CHECKS: list[Check] = []
+
+
+def check(level: int) -> Callable[[Callable[[Subject], str | None]], Check]:
+    def register(function: Callable[[Subject], str | None]) -> Check:
+        CHECKS.append(Check(level, function.__name__, function))
+        return CHECKS[-1]
+
+    return register
+
+
+def expect(holds: object, what: str) -> None:
+    """Not `assert`, which python -O removes."""
+    if not holds:
+        raise AssertionError(what)
+
+
+def expect_equal(found: ArrayLike, wanted: ArrayLike, what: str) -> None:
+    one, other = np.asarray(found), np.asarray(wanted)
+    expect(one.shape == other.shape, f"{what}: the shape is {one.shape}, and not {other.shape}")
+    for at in np.argwhere((one != other) & ((one == one) | (other == other)))[:1].tolist():
+        raise AssertionError(f"{what}: {one[tuple(at)]} at {at}, and not {other[tuple(at)]}")
+
+
+def expect_rows(found: Population, wanted: Population, what: str) -> None:
+    expect_equal(found.keys, wanted.keys, f"the keys of {what}")
+    expect_equal(found.fitness, wanted.fitness, f"the fitness of {what}")
+
+
+def read_all(backend: Backend) -> list[Population]:
+    """Sort, and read every population."""
+    backend.sort()
+    setup = backend.setup
+    return [backend.read(k, 0, setup.population_size) for k in range(setup.populations)]

@@ -1,0 +1,12 @@
+NAME : wrong name
+COMMENT : near Köln
+COMMENT : a second comment
+TYPE: TSP (four cities)
+DIMENSION: 4
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+001 0 0
+002 3.0e+01 0.5
+003 30 40
+004 0 41.25
+ EOF

@@ -1,0 +1,66 @@
+"""Every built-in decoder on every backend, and against the original C++ library."""
+
+import json
+
+import numpy as np
+import pytest
+from brkga_core.decoders.tsp import Tsp
+
+import brkga_core as brkga
+from brkga_core._problem import PROBLEMS, problem_class
+from brkga_core.conformance._statistics import equivalent
+
+from ..compiler.running import HOST, decode
+from ..support import account
+
+DECODERS = [(name, decoder) for name in PROBLEMS for decoder in problem_class(name).decoders]
+SMALL = {"population_size": 12, "generations": 4, "seed": 1}
+
+
+@pytest.mark.parametrize(("problem", "decoder"), DECODERS)
+def test_a_device_finds_the_hosts_answer(problem, decoder, on_device):
+    instance = problem_class(problem).generate(7 if problem == "rwa" else 22, seed=1)
+    result = instance.solve(decoder, **SMALL, **on_device)
+    assert account(result) == account(instance.solve(decoder, **SMALL, **HOST))
+    assert instance.check(result.solution) == brkga.decoders.Verdict(
+        pytest.approx(result.fitness), []
+    )
+    again = decode(HOST, instance.method(decoder).decoder, [result.keys])
+    assert (again.fitness[0], again.keys[0].tolist()) == (result.fitness, result.keys.tolist())
+
+
+@pytest.mark.parametrize("metric", ["EUC_2D", "exact", "ATT"])
+def test_distances_from_coordinates_agree(metric, native):
+    instance = Tsp(np.random.default_rng(1).random((750, 2)) * 1e8, metric=metric)
+    result = instance.solve("plain", **SMALL, **native)
+    assert account(result) == account(instance.solve("plain", **SMALL, **HOST))
+    assert instance.check(result.solution).cost == pytest.approx(result.fitness, rel=1e-13)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_numba_finds_the_same_answer(problem, request):
+    instance = problem_class(problem).generate(7 if problem == "rwa" else 22, seed=1)
+    interpreted = instance.solve(**SMALL, **HOST)
+    request.getfixturevalue("with_numba")
+    assert account(instance.solve(**SMALL, **HOST)) == account(interpreted)
+
+
+@pytest.mark.parametrize("problem", ["tsp", "cvrp", "cover"])
+def test_results_are_equivalent_to_brkgaapis(problem, instances, opencl):
+    """Within three quarters of a standard deviation of its 40 runs, by two one-sided tests."""
+    sample = instances.parent / "baseline/brkgaapi-results.json"
+    if not sample.exists():
+        pytest.skip("brkgaAPI's results are not beside the instances")
+    published = json.loads(sample.read_text())
+    run = next(run for run in published["runs"] if run["problem"] == problem)
+    method = (
+        problem_class(problem).read(instances / problem / run["instance"]).method(run["decoder"])
+    )
+    settings = {**published["settings"], "generations": run["generations"], **opencl}
+    ours = np.array(
+        [brkga.solve(method.decoder, method.n, seed=s, **settings).fitness for s in range(60)]
+    )
+    theirs = np.array(run["best"])
+    error = np.sqrt(ours.var(ddof=1) / len(ours) + theirs.var(ddof=1) / len(theirs))
+    equivalent(ours.mean() - theirs.mean(), error, 39, 0.75 * theirs.std(ddof=1), "the mean")

@@ -1,0 +1,237 @@
+import gzip
+import re
+
+import numpy as np
+import pytest
+from brkga_core.decoders.cover import Cover
+from brkga_core.decoders.tsp import Tsp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import brkga_core as brkga
+from brkga_core._problem import problem_class
+
+from ..support import ROOT
+
+FILES = {
+    "cities.tsp": ("tsp", {}),
+    "matrix.atsp": ("tsp", {}),
+    "cities.csv": ("tsp", {}),
+    "fleet.vrp": ("cvrp", {}),
+    "orlib.txt": ("cover", {}),
+    "rail.txt": ("cover", {}),
+    "steiner.txt": ("cover", {}),
+    "pairs.txt": ("pairs", {}),
+    "network.txt": ("rwa", {"wavelengths": 2}),
+    "sndlib.txt": ("rwa", {"wavelengths": 2}),
+    "workers.csv": ("dls", {"load": 10}),
+}
+SAVED_AS = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 with no mark": lambda text: text.encode("utf-16-be"),
+    "latin-1": lambda text: text.encode("latin-1"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "blank lines": lambda text: f"\n{text}".replace("\n", "\n \n").encode(),
+    "lower case": lambda text: text.lower().encode(),
+    "upper case": lambda text: text.upper().encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
+
+
+def sample(name):
+    return (ROOT / "tests/data" / name).read_text(encoding="utf-8")
+
+
+def read(folder, name, content):
+    problem, options = FILES[name]
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return problem_class(problem).read(folder / name, **options)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_reads_the_same_however_it_was_saved(name, tmp_path):
+    clean = read(tmp_path, name, sample(name))._text()
+    for way, save in SAVED_AS.items():
+        assert read(tmp_path, name, save(sample(name)))._text() == clean, way
+    assert read(tmp_path, name, clean)._text() == clean
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x;y\n1,5;2\n1000;-4\n",
+        "Depots of 2024\n\nName;Y (km);X (km)\n;;\nA;2;1,5\nB;-4;1.000\n",
+        'sep=,\n"x","y"\n"1,5",2\n1000,-4\n',
+        'id,x,y\n1,1.5,2\n2,"1,000",\u22124\n',
+        "1.5 2\n1e3   -4\n",
+        "1,1.5,2\n2,1000,-4\n",
+        "Köln\t1,5\t2\nSão Paulo\t1 000\t-4\n",
+    ],
+)
+def test_a_spreadsheets_csv_gives_the_right_numbers(text, tmp_path):
+    assert read(tmp_path, "cities.csv", text)._distances.points.tolist() == [[1.5, 2], [1000, -4]]
+
+
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "0 1 2 3 1 0 4 5 2 4 0 6 3 5 6 0"),
+        ("UPPER_ROW", "1 2 3 4 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5 6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
+    ],
+)
+def test_every_matrix_layout(layout, numbers, tmp_path):
+    header = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    matrix = read(
+        tmp_path, "matrix.atsp", f"{header}EDGE_WEIGHT_SECTION\n{numbers}"
+    )._distances.matrix
+    assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_the_formats_of_one_problem_agree(tmp_path):
+    rows = [[0, 1, 2], [0, 3, 4], [1, 3, 4]]
+    assert (
+        read(tmp_path, "steiner.txt", sample("steiner.txt"))._text() == Cover([1] * 5, rows)._text()
+    )
+    for one, other in ("orlib.txt", "rail.txt"), ("network.txt", "sndlib.txt"):
+        assert (
+            read(tmp_path, one, sample(one))._text() == read(tmp_path, other, sample(other))._text()
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("cities.tsp", "DIMENSION: 4", "DIMENSION: 2000000000", "line 5: DIMENSION is 2000000000"),
+        ("cities.tsp", "DIMENSION: 4", "DIMENSION: 16000000", "is the file cut off"),
+        ("cities.tsp", "30 40", "30 forty", "line 10: 'forty' is not a number"),
+        ("cities.tsp", "30 40", "30 nan", "line 10: a number must be within"),
+        ("cities.tsp", "30 40", "30 40,5", "use a decimal point"),
+        ("cities.tsp", "003", "2", "line 10: node 2 is listed twice"),
+        (
+            "cities.tsp",
+            "EOF",
+            "FIXED_EDGES_SECTION\n1 2\n-1",
+            "FIXED_EDGES_SECTION is not supported",
+        ),
+        ("matrix.atsp", "DIMENSION: 3", "DIMENSION: 9000000", "is the file cut off"),
+        ("cities.csv", "30,40", "30,", "line 4: y is missing"),
+        ("cities.csv", "30,40", "30,5,40,5", "line 4: this row has 5 cells"),
+        ("fleet.vrp", "1\n-1", "1\n2\n-1", "several depots"),
+        ("fleet.vrp", "EOF", "TIME_WINDOW_SECTION\n1 0 9", "TIME_WINDOW_SECTION is not supported"),
+        ("fleet.vrp", "CAPACITY : 10", "CAPACITY : 5", "above the capacity"),
+        ("orlib.txt", "3 4\n", "2000000000 4\n", "cut off"),
+        ("rail.txt", "3 4\n", "2000000000 4\n", "no column covers row 4"),
+        ("pairs.txt", "c 30 4", "c 30 -4", "line 7: .*at least 0"),
+        ("network.txt", "2 1\n", "2 7\n", "line 4: a node is 7"),
+        ("sndlib.txt", "( A B ) 0", "( A Z ) 0", "there is no node 'Z'"),
+        ("workers.csv", "2.5", "-2.5", "line 3: link_time is -2.5, and cannot be negative"),
+    ],
+)
+def test_a_fault_is_named_with_its_file_and_line(name, old, new, message, tmp_path):
+    assert old in sample(name)
+    with pytest.raises(brkga.InputError, match=f"{name}.*{message}"):
+        read(tmp_path, name, sample(name).replace(old, new, 1))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b" \n", "is empty"),
+        (b"PK\x03\x04abc", "spreadsheet"),
+        (gzip.compress(b"1 2\n" * 99)[:-9], "gzip data is damaged"),
+        (b'x,y\n"1,234",5\n', "decimal comma or a thousands separator"),
+    ],
+)
+def test_what_is_not_an_instance_says_what_it_is(content, message, tmp_path):
+    with pytest.raises(brkga.InputError, match=message):
+        read(tmp_path, "cities.csv", content)
+
+
+JUNK = [
+    "",
+    "-1",
+    "0",
+    "1e400",
+    "nan",
+    "2000000000",
+    "1e15",
+    "0.5",
+    "x",
+    ":",
+    ",",
+    ";",
+    '"',
+    "(",
+    ")",
+]
+DAMAGE = st.lists(
+    st.tuples(st.integers(0, 999), st.sampled_from([*JUNK, "\n", "\0", None])), max_size=3
+)
+
+
+def damaged(text, damage):
+    """None cuts the file off."""
+    words = re.split(r"([\s,])", text)
+    for at, junk in damage:
+        at %= len(words)
+        words[at : None if junk is None else at + 1] = [junk or ""]
+    return "".join(words)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", FILES)
+@settings(max_examples=150)
+@given(damage=DAMAGE)
+def test_a_damaged_instance_gives_our_error_or_an_instance(name, damage, tmp_path):
+    try:
+        outcome = str(read(tmp_path, name, damaged(sample(name), damage)).method().n)
+    except brkga.InputError as error:
+        outcome = str(error)
+    assert outcome.isdecimal() or outcome.startswith(str(tmp_path / name))
+
+
+@pytest.mark.parametrize(
+    "name", ["cities.tsp", "fleet.vrp", "orlib.txt", "pairs.txt", "network.txt", "workers.csv"]
+)
+def test_a_damaged_solution_gives_our_error_or_a_verdict(name, tmp_path):
+    instance, file = read(tmp_path, name, sample(name)), tmp_path / "solution"
+    solution = instance.solve(backend="numpy", generations=1, population_size=10, seed=1).solution
+    text = instance._solution_text(solution)
+
+    @given(DAMAGE)
+    def check(damage):
+        file.write_text(damaged(text, damage))
+        try:
+            outcome = instance.check(instance.read_solution(file))
+        except brkga.InputError as error:
+            outcome = str(error)
+        assert isinstance(outcome, brkga.decoders.Verdict) or outcome.startswith(str(file))
+
+    check()
+
+
+def test_a_solution_of_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "a").write_text("# brkga cover solution, format 2\n1\n")
+    with pytest.raises(brkga.InputError, match="needs a newer"):
+        Cover([1], [[0]]).read_solution(tmp_path / "a")
+
+
+def test_every_shared_tsp_file_reads_but_the_one_with_fixed_edges(instances):
+    for file in (instances / "tsp").glob("*tsp"):
+        if file.stem == "linhp318":
+            with pytest.raises(brkga.InputError, match="FIXED_EDGES_SECTION"):
+                Tsp.read(file)
+        else:
+            cities = int(re.search(r"\d+", file.stem)[0]) + (file.stem == "ftv33")
+            assert Tsp.read(file).check({"tour": np.arange(cities)}).feasible

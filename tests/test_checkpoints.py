@@ -1,0 +1,155 @@
+import errno
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from brkga_core.decoders.tsp import Tsp
+
+import brkga_core as brkga
+
+from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, key_sum
+
+SETTINGS = {
+    "populations": 3,
+    "population_size": 15,
+    "exchange_every": 4,
+    "seed": 5,
+    **EVERY_STRATEGY,
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    path = tmp_path / "run.ckpt"
+    brkga.solve(key_sum, 6, generations=3, population_size=10, checkpoint=path)
+    return path
+
+
+def test_a_run_resumed_at_every_generation_equals_the_unbroken_one(tmp_path, anywhere):
+    path = tmp_path / "run.ckpt"
+    brkga.solve(displacement, 6, generations=0, checkpoint=path, **SETTINGS)
+    for generation in range(1, 26):
+        result = brkga.solve(displacement, 6, resume=path, generations=generation, **anywhere)
+    assert account(result) == account(brkga.solve(displacement, 6, generations=25, **SETTINGS))
+    assert result.restarts > 0
+
+
+def test_a_version_1_file_opens_whole():
+    fixture = ROOT / "tests/data/version-1.ckpt"
+    with brkga.Brkga(displacement, 6, resume=fixture) as search:
+        stored, populations = search.result(), [search.population(k) for k in range(3)]
+    expected = json.loads(fixture.with_suffix(".json").read_text())
+    assert json.loads(json.dumps(account(stored))) == expected["account"]
+    assert [rows.fitness.tolist() for rows in populations] == expected["fitness"]
+    assert all((displacement(np.argsort(k, kind="stable")) == f).all() for k, f in populations)
+
+
+def test_a_run_killed_at_twenty_random_moments_ends_the_same(tmp_path):
+    """Each process is forked from one that has imported everything, and goes on from the last."""
+    script = tmp_path / "killed.py"
+    script.write_text(
+        "import os, random, signal, time, traceback, scipy.stats, brkga_core as brkga\n"
+        "from tests.support import displacement\n"
+        "moments = random.Random(1)\n"
+        "for kill in range(20):\n"
+        "    before = os.stat('run.ckpt').st_mtime_ns\n"
+        "    if not (child := os.fork()):\n"
+        "        brkga.solve(displacement, 12, resume='run.ckpt', generations=10**9)\n"
+        "    while os.stat('run.ckpt').st_mtime_ns == before:\n"
+        "        time.sleep(0.001)\n"
+        "    time.sleep(moments.random() / 20)\n"
+        "    os.kill(child, signal.SIGKILL)\n"
+        "    assert os.waitpid(child, 0)[1] == signal.SIGKILL\n"
+        "    os.link('run.ckpt', f'{kill}.ckpt')\n"
+    )
+    settings = {**SETTINGS, "relink_after": 7, "backend": "numpy", "workers": 1}
+    path = tmp_path / "run.ckpt"
+    brkga.solve(displacement, 12, generations=1, checkpoint=path, checkpoint_every=1, **settings)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
+    subprocess.run([sys.executable, script], cwd=tmp_path, env=environment, check=True, timeout=300)
+    with brkga.Brkga(displacement, 12, resume=path) as search:
+        last = {"generations": search.generation + 5, "checkpoint_every": 10**9}
+    unbroken = account(brkga.solve(displacement, 12, **last, **settings))
+    for kill in range(20):
+        resumed = brkga.solve(displacement, 12, resume=tmp_path / f"{kill}.ckpt", **last)
+        assert account(resumed) == unbroken
+    assert not list(tmp_path.glob(".*draft"))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_saves_and_reports_and_the_command_resumes(tmp_path, brkga_command, number):
+    file, path = tmp_path / "cities.tsp", tmp_path / "run.ckpt"
+    Tsp.generate(40, seed=1).write(file)
+    solve = [
+        "solve",
+        "tsp",
+        file,
+        "--decoder",
+        "plain",
+        "--backend",
+        "numpy",
+        "--seed",
+        "1",
+        "--json",
+    ]
+    command = [*BRKGA, *solve, "--time-limit", "100", "--checkpoint", path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        while not path.exists() and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(number)
+        stopped = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, stopped["stop_reason"]) == (130, "interrupted")
+    last = "--generations", stopped["generations"] + 10
+    resumed = json.loads(brkga_command("resume", path, *last, "--json")[1])
+    unbroken = json.loads(brkga_command(*solve, *last)[1])
+    for name in "fitness", "solution", "evaluations":
+        assert resumed[name] == unbroken[name]
+    Tsp.generate(40, seed=2).write(file)
+    status, _, message = brkga_command("resume", path)
+    assert (status, "a different instance" in message) == (2, True)
+
+
+def test_any_damage_is_refused(saved):
+    whole, places = saved.read_bytes(), random.Random(1)
+    for at in [0, 12, 20, len(whole) - 1, *places.sample(range(len(whole)), 40)]:
+        for damaged in whole[:at], whole[:at] + bytes([whole[at] ^ 4]) + whole[at + 1 :]:
+            saved.write_bytes(damaged)
+            with pytest.raises(brkga.InputError, match=r"run\.ckpt: .*(damaged|newer)"):
+                brkga.solve(key_sum, 6, resume=saved)
+
+
+def test_a_newer_format_is_refused(saved):
+    saved.write_bytes(saved.read_bytes().replace(b"BRKGACKP\x01", b"BRKGACKP\x02"))
+    with pytest.raises(brkga.InputError, match="format 2, which needs a newer"):
+        brkga.solve(key_sum, 6, resume=saved)
+
+
+def test_another_instance_or_search_is_refused(saved):
+    for decoder, n in (key_sum, 7), (lambda keys: 2 * key_sum(keys), 6):
+        with pytest.raises(brkga.InputError, match="different instance"):
+            brkga.solve(decoder, n, resume=saved)
+    with pytest.raises(brkga.InputError, match="population_size = 10, which cannot change"):
+        brkga.solve(key_sum, 6, resume=saved, population_size=11)
+
+
+def test_a_new_limit_lifts_the_one_that_ended_the_run(saved):
+    assert brkga.solve(key_sum, 6, resume=saved).generations == 3
+    assert brkga.solve(key_sum, 6, resume=saved, stall=20).stop_reason == "stall"
+
+
+def test_a_full_disk_warns_and_keeps_the_last_checkpoint(saved, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    before = saved.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.warns(RuntimeWarning, match="No space left") as caught:
+        result = brkga.solve(key_sum, 6, resume=saved, generations=9, checkpoint_every=1)
+    assert (result.generations, len(caught)) == (9, 1)
+    assert (saved.read_bytes(), list(saved.parent.iterdir())) == (before, [saved])

@@ -1,0 +1,165 @@
+"""What only the CUDA backend has. The tests that all backends share run on the stand-in too."""
+
+import ctypes.util
+import os
+import re
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+from brkga_core.backends import kernels
+from brkga_core.backends.device.gpu_shape import GpuShape
+
+import brkga_core as brkga
+from brkga_core._problem import PROBLEMS, problem_class
+from brkga_core.conformance import CHECKS, Subject
+from brkga_core.conformance._samples import compiled_order
+
+from . import cuda_standin
+from .support import ROOT, displacement, usable
+
+pytestmark = pytest.mark.cuda
+CARD = SimpleNamespace(dialect="dialect_cuda.h", macros={"DOUBLES": 1}, largest_group=1024)
+ARCHITECTURES = 75, 86, 90, 120
+
+
+@pytest.fixture(autouse=True)
+def counters():
+    if not cuda_standin.FOLDER:
+        pytest.skip("the stand-in driver is not set up: run make test-cuda")
+    return cuda_standin.counters()
+
+
+def status_of(name):
+    return next(check for check in CHECKS if check.name == name).run(Subject("cuda")).status
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+def test_the_core_kernels_compile_and_spill_nothing(architecture):
+    from brkga_core.backends.cuda.nvrtc import compile_source
+
+    source = GpuShape.source(CARD, None)
+    log = compile_source(source, architecture, "--ptxas-options=-v", "--no-cache").log
+    spills = re.findall(r"(\d+) bytes spill stores, (\d+) bytes spill loads", log)
+    assert spills == [("0", "0")] * source.count("\nBRKGA_KERNEL ")
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_every_built_in_decoder_compiles_for_real_cards(problem):
+    from brkga_core.backends.cuda.nvrtc import compile_source
+
+    instance = problem_class(problem).generate(750 if problem == "tsp" else 12, seed=1)
+    methods = [instance.method(name) for name in instance.decoders[:3]]
+    for source in {GpuShape.source(CARD, m.decoder._device_code(m.n, True)) for m in methods}:
+        for architecture in ARCHITECTURES:
+            assert compile_source(source, architecture).image.startswith(b"\x7fELF")
+
+
+def test_nvrtc_names_the_line_of_an_error_and_serves_newer_cards():
+    from brkga_core.backends.cuda.nvrtc import CompilerLog, compile_source
+
+    with pytest.raises(CompilerLog, match=r"\(2\).*missing"):
+        compile_source("__global__ void f() {\n missing(); }", 86)
+    assert b".entry" in compile_source("__global__ void f() {}", 990).image
+
+
+@pytest.mark.parametrize(
+    ("file", "which"), [("gpu_breed.c", 0), *(("segmented_sort.c", which) for which in range(4))]
+)
+def test_dropping_a_barrier_is_caught(file, which):
+    """In a process of its own, because what follows may be a wild memory access."""
+    assert kernels.read(file).count("BRKGA_BARRIER();") == (1 if file == "gpu_breed.c" else 4)
+    script = f"""
+from tests import cuda_standin, test_cuda
+from brkga_core.backends import kernels
+cuda_standin.install()
+read, parts = kernels.read, kernels.read({file!r}).split("BRKGA_BARRIER();")
+parts[{which} : {which} + 2] = ["".join(parts[{which} : {which} + 2])]
+kernels.read = lambda name: "BRKGA_BARRIER();".join(parts) if name == {file!r} else read(name)
+print("running", flush=True)
+print(*map(test_cuda.status_of, ["init_draws_and_decodes", "permutations_are_stable_sorts"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.startswith("running"), done.stderr
+    assert "failed" in done.stdout or done.returncode < 0
+
+
+@pytest.mark.parametrize(
+    ("dropped", "check"),
+    [("wait", "exchange_replaces_the_worst"), ("synchronize", "sort_ranks_every_population")],
+)
+def test_dropping_a_wait_is_caught(dropped, check):
+    script = f"""
+from tests import cuda_standin, test_cuda
+cuda_standin.install()
+from brkga_core.backends.cuda.runtime import CudaStream
+print(test_cuda.status_of({check!r}))
+CudaStream.{dropped} = lambda *_: None
+print(test_cuda.status_of({check!r}), flush=True)
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.split() == ["passed", "failed"], done.stderr
+
+
+def traffic(counters, decoder, n, generations, **settings):
+    names = "launches", "synchronisations", "bytes_up", "bytes_down"
+    with brkga.Brkga(
+        decoder, n, backend="cuda", populations=3, population_size=20, **settings
+    ) as search:
+        search.evolve(1)
+        search._search._burst = generations  # which else follows the clock
+        before = [getattr(counters, name) for name in names]
+        search.evolve(generations)
+        return [getattr(counters, name) - old for name, old in zip(names, before, strict=True)]
+
+
+def test_a_device_decoder_sends_no_keys_to_the_host(counters):
+    """A population takes four launches a generation, and one wait for all that were queued."""
+    extremes, fault = 3 * 16, 3 * 24
+    assert traffic(counters, compiled_order, 100, 10) == [10 * 3 * 4, 3, 0, 10 * extremes + fault]
+    with_exchange = traffic(counters, compiled_order, 100, 10, exchange_every=10)
+    assert with_exchange == [10 * 3 * 4 + 7 + 3, 3, 0, 11 * extremes + fault]
+
+
+def test_a_host_decoder_gets_only_the_new_rows(counters):
+    fresh, row = 3 * 17, 4 * 112
+    assert traffic(counters, displacement, 100, 1) == [9, 6, 8 * fresh, 2 * row * fresh + 3 * 40]
+
+
+def test_the_device_setting_picks_the_card_and_auto_never_takes_the_stand_in(counters):
+    import pycuda.driver as cuda
+
+    before = counters.allocations
+    assert (
+        brkga.solve(displacement, 5, generations=1, backend="cuda", device=1).device == "Stand-in B"
+    )
+    assert brkga.solve(compiled_order, 5, generations=1).backend != "cuda"
+    assert (counters.allocations, cuda.Context.get_current()) == (before, None)
+
+
+def test_out_of_memory_is_a_clear_error(counters):
+    before, counters.free_bytes = counters.free_bytes, 100_000
+    try:
+        with pytest.raises(brkga.BackendError, match="Stand-in A is out of memory"):
+            brkga.solve(displacement, 500, **usable("cuda"))
+    finally:
+        counters.free_bytes = before
+
+
+def test_no_card_and_no_driver_are_clear_errors():
+    def message(*command, **environment):
+        arguments = [sys.executable, "-m", *command, "conformance", "--backend", "cuda"]
+        options = {
+            "cwd": ROOT,
+            "env": os.environ | environment,
+            "capture_output": True,
+            "text": True,
+        }
+        done = subprocess.run(arguments, **options)
+        assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+        return done.stderr
+
+    assert "finds no card" in message("tests.cuda_standin", STANDIN_NO_CARD="1")
+    if not ctypes.util.find_library("cuda"):
+        assert "no NVIDIA driver" in message("brkga_core")

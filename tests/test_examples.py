@@ -1,0 +1,63 @@
+"""The examples, and the code in the manual."""
+
+import os
+import re
+import runpy
+import subprocess
+import sysconfig
+
+import pytest
+
+import brkga_core as brkga
+from brkga_core._settings import FIELDS
+
+from .support import ROOT, account, load_module, run_script
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_finds_the_same_answer_compiled_or_not(path, native):
+    example = load_module(path)
+    decoder, settings = example.decoder, {"generations": 4, "population_size": 20, "seed": 1}
+    forms = [decoder]
+    if hasattr(decoder, "__wrapped__"):
+        forms.append(brkga.decoder(decoder.__wrapped__, input=decoder.input).bind(**decoder._data))
+    found = account(brkga.solve(decoder, example.n, **settings, **example.settings, **native))
+    for form in forms:
+        on_host = brkga.solve(form, example.n, backend="numpy", **settings, **example.settings)
+        assert account(on_host) == found
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_an_example_runs(path, capsys, opencl):
+    runpy.run_path(str(path), run_name="__main__")
+    assert capsys.readouterr().out.startswith("fitness ")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
+def test_the_python_of_a_page_runs(page, tmp_path, opencl):
+    done = run_script(tmp_path, "\n".join(blocks(page, "python")), timeout=600)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.stem)
+def test_the_commands_of_a_page_run(page, tmp_path, opencl):
+    commands = re.sub(r"(?m)^\$ ", "", "".join(blocks(page, "console")))
+    path = {"PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])}
+    options = {"cwd": tmp_path, "env": os.environ | path, "capture_output": True, "text": True}
+    done = subprocess.run(["bash", "-ec", commands], **options)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_manual_has_every_setting_and_no_broken_link():
+    settings = (ROOT / "docs/settings.md").read_text()
+    assert [name for name in FIELDS if f"`{name}`" not in settings] == []
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"

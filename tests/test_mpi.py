@@ -1,0 +1,107 @@
+"""Real ranks, on this machine."""
+
+import json
+import shutil
+import subprocess
+import sysconfig
+from importlib.util import find_spec
+
+import pytest
+from brkga_core.decoders.tsp import Tsp
+
+import brkga_core as brkga
+
+from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, run_script
+
+MPIEXEC = shutil.which("mpiexec", path=sysconfig.get_path("scripts")) or shutil.which("mpiexec")
+pytestmark = pytest.mark.skipif(
+    not (MPIEXEC and find_spec("mpi4py")), reason="MPI is not installed"
+)
+SETTINGS = {
+    "populations": 5,
+    "population_size": 15,
+    "exchange_every": 3,
+    "seed": 5,
+    **EVERY_STRATEGY,
+}
+OPENING = f"""
+import json, sys
+sys.path.insert(0, {str(ROOT)!r})
+from mpi4py import MPI
+import brkga_core as brkga
+from tests.support import account, displacement
+world = MPI.COMM_WORLD
+"""
+
+
+def on_ranks(folder, ranks, call):
+    script = f"{OPENING}accounts = world.gather(account({call}))\nworld.rank or print(json.dumps(accounts))"
+    done = run_script(folder, script, MPIEXEC, "-n", str(ranks))
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_any_number_of_ranks_resumes_any_other_to_the_one_answer(tmp_path):
+    start = f"generations=11, checkpoint='run.ckpt', cluster=world, **{SETTINGS}"
+    on_ranks(tmp_path, 2, f"brkga.solve(displacement, 6, {start})")
+    resume = "resume='run.ckpt', generations=25, cluster='mpi'"
+    accounts = on_ranks(tmp_path, 3, f"brkga.solve(displacement, 6, {resume})")
+    alone = brkga.solve(displacement, 6, generations=25, **SETTINGS)
+    assert accounts == json.loads(json.dumps([account(alone)] * 3))
+
+
+def test_rank_0_alone_reports_and_spare_ranks_wait(tmp_path, brkga_command, opencl):
+    file = tmp_path / "cities.tsp"
+    Tsp.generate(30, seed=1).write(file)
+    solve = [
+        "solve",
+        "tsp",
+        file,
+        "--decoder",
+        "plain",
+        "--seed",
+        "1",
+        "--json",
+        "--target",
+        "50000",
+    ]
+    solve += ["--generations", "120", "--exchange-every", "7"]
+    alone = json.loads(brkga_command(*solve)[1])
+    command = [MPIEXEC, "-n", "4", *BRKGA, *solve, "--cluster", "mpi"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    spread = json.loads(done.stdout)
+    for name in "fitness", "solution", "generations", "evaluations", "stop_reason":
+        assert spread[name] == alone[name]
+    assert done.stderr.count("1 of the 4 ranks had no population") == 1
+
+
+def test_a_failure_on_one_rank_ends_them_all(tmp_path):
+    script = f"""{OPENING}
+calls = []
+def decoder(keys):
+    calls.append(keys)
+    if world.rank == 1 and len(calls) == 100:
+        raise ValueError("the simulator broke")
+    return 0
+try:
+    brkga.solve(decoder, 4, populations=2, population_size=10, cluster="mpi", workers=1)
+except Exception as error:
+    open(f"{{world.rank}}.txt", "w").write(repr(error))
+"""
+    run_script(tmp_path, script, MPIEXEC, "-n", "2")
+    assert (tmp_path / "1.txt").read_text() == "ValueError('the simulator broke')"
+    assert "rank 1: ValueError: the simulator broke" in (tmp_path / "0.txt").read_text()
+
+
+def test_a_time_limit_in_mid_generation_gives_every_rank_one_answer(tmp_path):
+    slow = "lambda keys: __import__('time').sleep(0.05 * world.rank) or float(keys[0])"
+    settings = "populations=2, population_size=9, exchange_every=1, time_limit=0.7, workers=1"
+    first, second = on_ranks(tmp_path, 2, f"brkga.solve({slow}, 3, cluster='mpi', {settings})")
+    assert first == second
+    assert first[0] == first[1][0]
+
+
+def test_bad_input_is_reported_once(tmp_path):
+    command = [MPIEXEC, "-n", "2", *BRKGA, "solve", "tsp", tmp_path / "absent", "--cluster", "mpi"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr.count("cannot read it")) == (2, 1)

@@ -1,0 +1,93 @@
+import pytest
+from brkga_core.backends.opencl import OpenClBackend
+
+import brkga_core as brkga
+from brkga_core import _registry
+from brkga_core._settings import gather
+from brkga_core.conformance._samples import compiled_order
+
+from .support import key_sum
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"populaton_size": 5}, "did you mean 'population_size'"),
+        ({"population_size": 1}, "population_size must be at least 2"),
+        ({"elites": 0.6, "mutants": 0.6}, "no room to breed"),
+        ({"elites": 1.0}, "elites must be a count"),
+        ({"bias": 1.5}, "bias must be between"),
+        ({"time_limit": float("nan")}, "time_limit must be"),
+        ({"seed": -1}, "seed must be at least 0"),
+        ({"generations": True}, "generations must be a whole number"),
+        ({"populations": 5, "population_size": 8}, "overwrite its elites"),
+        ({"max_restarts": 1}, "needs restart_after"),
+        ({"backend": "vulkan"}, "unknown backend"),
+        ({"parents": 4, "elite_parents": 5}, "cannot draw 5 elite_parents"),
+        ({"bias_function": [1, 2]}, "never rise"),
+        ({"parents": 3, "bias_function": [2, 1]}, "a weight for each"),
+        ({"parents": 3, "selection": "rkga"}, "need the selection brkga"),
+    ],
+)
+def test_impossible_settings_are_named(settings, message):
+    with pytest.raises(brkga.InputError, match=message):
+        brkga.solve(key_sum, 5, **settings)
+
+
+def test_an_integer_is_a_count_and_a_float_a_fraction():
+    breeding = gather({"population_size": 100, "elites": 0.29, "mutants": 7}).breeding()
+    assert (breeding.elites, breeding.mutants) == (29, 7)
+
+
+def test_a_keyword_beats_the_environment_which_beats_the_file(tmp_path, monkeypatch):
+    config = tmp_path / "run.toml"
+    config.write_bytes('Backend = "cuda"\r\npopulation-size = 30\r\n'.encode("utf-16"))
+    assert (gather({}, config).backend, gather({}, config).population_size) == ("cuda", 30)
+    monkeypatch.setenv("BRKGA_BACKEND", "opencl")
+    assert gather({}, config).backend == "opencl"
+    assert gather({"backend": "numpy"}, config).backend == "numpy"
+
+
+def test_a_bad_line_of_the_file_is_named(tmp_path):
+    config = tmp_path / "run.toml"
+    config.write_text("seed = 1\n\nbias = 7\n")
+    with pytest.raises(brkga.InputError, match=r"run\.toml, line 3: bias"):
+        gather({}, config)
+
+
+def test_a_users_stopping_rule_replaces_the_default_ones():
+    settings = gather({"target": 3}, defaults={"stall": 5, "bias": 0.6})
+    assert (settings.stall, settings.generations, settings.bias) == (None, None, 0.6)
+
+
+def test_populations_too_large_are_refused_before_they_are_allocated(anywhere):
+    with pytest.raises(brkga.InputError, match="lower population_size"):
+        brkga.solve(key_sum, 10**7, population_size=10**7, **anywhere)
+
+
+def test_auto_takes_the_device_only_for_a_decoder_that_runs_on_it(opencl):
+    assert brkga.solve(compiled_order, 5, generations=1).backend != "numpy"
+    assert brkga.solve(key_sum, 5, generations=1).backend == "numpy"
+
+
+def test_auto_says_why_it_fell_back_and_a_named_backend_never_does(monkeypatch):
+    def broken():
+        raise brkga.BackendError("no driver")
+
+    monkeypatch.setattr(OpenClBackend, "devices", broken)
+    monkeypatch.setattr(_registry, "_AUTOMATIC", ("opencl", "numpy"))
+    result = brkga.solve(compiled_order, 5, generations=1)
+    assert (result.backend, "opencl: no driver" in str(result)) == ("numpy", True)
+    with pytest.raises(brkga.BackendError, match="no driver"):
+        brkga.solve(compiled_order, 5, backend="opencl")
+
+
+def test_ranks_on_a_node_take_different_cards():
+    cards = [_registry.Device("cuda", index, "card", "gpu", 1) for index in range(3)]
+    assert [_registry.matching(cards, None, turn)[0].index for turn in range(4)] == [0, 1, 2, 0]
+    assert _registry.matching(cards, 2, turn=1)[0].index == 2
+
+
+def test_a_slow_plain_decoder_earns_a_hint():
+    result = brkga.solve(lambda keys: sum(range(30_000)), 5, generations=3, workers=1)
+    assert "compile=True" in str(result)

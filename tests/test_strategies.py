@@ -1,0 +1,142 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from brkga_core.backends.numpy.breeding import _pick_many_parents
+from hypothesis import given
+from hypothesis import strategies as st
+
+import brkga_core as brkga
+from brkga_core._draws import Draws
+from brkga_core._keys import argsort
+from brkga_core._settings import gather
+from brkga_core._strategies import distance, elites, relinking
+from brkga_core._strategies.context import Context
+from brkga_core.conformance import Subject
+
+from .support import displacement, key_sum
+
+SMALL = {"population_size": 20, "elites": 4, "seed": 1}
+
+
+def context_for(decoder, n, **settings):
+    backend = Subject("numpy").open(decoder, n, (1, 20))
+    return Context(gather(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation")
+
+
+def rows(*values):
+    return np.array(values, np.float32)
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=2, max_size=12))
+def test_kendall_counts_the_pairs_in_opposite_order(pairs):
+    one, other = np.array(pairs, np.float32).T / 8
+    genes = list(combinations(range(len(one)), 2))
+    opposite = sum((one[i] <= one[j]) != (other[i] <= other[j]) for i, j in genes)
+    assert distance.kendall(one.copy(), other[None].copy()) == [opposite / len(genes)]
+
+
+def test_distances_of_known_pairs():
+    assert distance.kendall(rows(0.2, 0.3, 0.1), rows([0.1, 0.3, 0.2])) == [1 / 3]
+    assert distance.hamming(rows(0.1, 0.5, 0.9, 0), rows([0.4, 0.49, 0.5, 0.7])) == [0.5]
+
+
+@pytest.mark.parametrize(
+    ("name", "weights"),
+    [
+        ("constant", [1, 1, 1]),
+        ("loginverse", 1 / np.log([2, 3, 4])),
+        ("linear", [1, 1 / 2, 1 / 3]),
+        ("quadratic", [1, 1 / 4, 1 / 9]),
+        ("cubic", [1, 1 / 8, 1 / 27]),
+        ("exponential", np.exp([-1, -2, -3])),
+        ([5, 5, 0], [1, 1, 0]),
+    ],
+)
+def test_each_bias_function_gives_its_shares(name, weights):
+    thresholds = gather({"parents": 3, "bias_function": name}).breeding().thresholds
+    assert np.diff([0, *thresholds]) / 65536 == pytest.approx(weights / np.sum(weights), abs=2e-5)
+
+
+def test_many_parents_are_distinct_sorted_and_uniform():
+    breeding = gather(
+        {"population_size": 9, "elites": 4, "parents": 5, "elite_parents": 2}
+    ).breeding()
+    streams = (Draws(1, generation, 0).stream(2) for generation in range(2000))
+    parents = np.concatenate([_pick_many_parents(stream, breeding, 9) for stream in streams])
+    assert (np.diff(parents) > 0).all()
+    shares = np.bincount(parents.ravel()) / len(parents)
+    assert shares == pytest.approx([2 / 4] * 4 + [3 / 5] * 5, abs=0.02)
+
+
+def test_the_direct_walk_finds_the_best_mix():
+    context = context_for(brkga.decoder(key_sum), 4)
+    found = relinking.walk(context, rows(0.125, 0.75, 0.25, 0.5), rows(0.5, 0.125, 0.75, 0.25))
+    # The base takes the second key, the guide the third, and the base the last.
+    assert found.keys.tolist() == [[0.125, 0.125, 0.25, 0.25]]
+    assert context.evaluations == 4 + 3 + 2
+
+
+def test_the_permutation_walk_reaches_what_lies_between():
+    base, guide = rows(0.2, 0.1, 0.3, 0.4), rows(0.1, 0.2, 0.4, 0.3)
+    found = relinking.walk(context_for(displacement, 4), base, guide)
+    assert (argsort(found.keys).tolist(), found.fitness.tolist()) == ([[0, 1, 2, 3]], [0])
+
+
+def test_relinking_admits_a_new_best_over_the_worst():
+    with brkga.Brkga(key_sum, 30, **SMALL) as search:
+        before = search.population()
+        search.relink()
+        after = search.population()
+        assert search.result().fitness == after.fitness[0] == key_sum(after.keys[0])
+    assert after.fitness[0] < before.fitness[0]
+    np.testing.assert_array_equal(after.keys[1:], before.keys[:-1])
+
+
+def test_relinking_needs_a_pair_far_enough_apart():
+    with brkga.Brkga(key_sum, 30, min_distance=1.0, **SMALL) as search:
+        search.relink()
+        assert search.result().evaluations == 20
+
+
+@pytest.mark.parametrize("moves", ["change", "swap"])
+def test_shaking_moves_the_elites_a_little_and_redraws_the_rest(moves):
+    with brkga.Brkga(key_sum, 50, shake_strength=2, shake_moves=moves, **SMALL) as search:
+        before = search.population()
+        search.shake()
+        after = search.population()
+        assert search.result().fitness <= before.fitness[0]
+    changed = (after.keys[None] != before.keys[:, None]).sum(axis=2).min(axis=1)
+    assert ((changed[:4] > 0) & (changed[:4] <= (4 if moves == "change" else 8))).all()
+    assert (changed[4:] == 50).all()
+    assert after.fitness.tolist() == list(map(key_sum, after.keys))
+
+
+def test_pruning_demotes_what_is_close_to_a_better_one():
+    low, high = 0.25, 0.75
+    keys = rows([low, low], [0.3, low], [high, low], [high, 0.3], [high, high], [low, high])
+    context = context_for(brkga.decoder(key_sum), 2, min_distance=0.5)
+    pruned = elites.prune(context, brkga.Population(keys, np.arange(6.0)))
+    assert pruned.fitness.tolist() == [0, 2, 4, 5, np.inf, np.inf]
+    np.testing.assert_array_equal(pruned.keys, keys[[0, 2, 4, 5, 1, 3]])
+
+
+def test_adaptive_shares_follow_the_generations():
+    settings = gather({"population_size": 200, "adapt_over": 10})
+    shares = [(b.elites, b.mutants) for b in map(settings.breeding, (0, 5, 10, 99))]
+    assert shares == [(20, 40), (35, 25), (50, 10), (50, 10)]
+
+
+def test_an_injected_solution_replaces_the_worst():
+    with brkga.Brkga(displacement, 20, populations=2, **SMALL) as search:
+        before = search.population(1).fitness
+        search.inject(np.arange(20), population=1)
+        assert search.population(1).fitness.tolist() == [0, *before[:-1]]
+        assert search.result().history.fitness[-1] == 0
+
+
+def test_a_users_local_search_is_kept_only_where_it_helps():
+    assert brkga.solve(displacement, 20, improve=np.sort, generations=2, **SMALL).fitness == 0
+    plain = brkga.solve(key_sum, 9, generations=5, **SMALL)
+    harmed = brkga.solve(key_sum, 9, improve=lambda keys: keys.fill(0.99), generations=5, **SMALL)
+    assert harmed.keys.tolist() == plain.keys.tolist()

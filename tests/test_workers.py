@@ -1,0 +1,109 @@
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import brkga_core as brkga
+
+from .support import account, displacement, key_sum, run_script
+
+SMALL = {"population_size": 21, "populations": 2, "generations": 6, "seed": 1, "backend": "numpy"}
+
+
+@pytest.mark.parametrize("n", [1, 2, 1025, 70_000])
+def test_two_workers_give_the_populations_of_one(n):
+    def populations(workers):
+        with brkga.Brkga(displacement, n, workers=workers, **SMALL) as search:
+            search.evolve(3)
+            return search.population(1)
+
+    for one, two in zip(populations(1), populations(2), strict=True):
+        np.testing.assert_array_equal(one, two)
+
+
+def _writing_back(scale):
+    def closure(keys):
+        keys[0] *= scale
+        return key_sum(keys)
+
+    return closure
+
+
+@pytest.mark.parametrize("kind", ["own", "threads", "processes"])
+def test_closures_travel_and_write_back(kind):
+    alone = brkga.solve(_writing_back(0.5), 5, workers=1, **SMALL)
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2, spawn) as processes:
+        workers = {"own": 2, "threads": threads, "processes": processes}[kind]
+        assert account(brkga.solve(_writing_back(0.5), 5, workers=workers, **SMALL)) == account(
+            alone
+        )
+
+
+def test_a_script_needs_no_main_guard_and_need_not_close(tmp_path):
+    script = "import brkga_core as b\nprint(b.Brkga(lambda k: 7, 3, workers=2).result().fitness)"
+    done = run_script(tmp_path, script)
+    assert (done.stdout, done.stderr) == ("7.0\n", "")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_decoders_exception_comes_with_its_traceback(workers):
+    def faulty(keys):
+        return {}["the missing key"]
+
+    with pytest.raises(KeyError) as caught:
+        brkga.solve(faulty, 3, workers=workers)
+    assert "in faulty" in "".join(traceback.format_exception(caught.value))
+
+
+def test_a_dead_worker_is_an_error_and_leaves_nothing_behind():
+    before = set(multiprocessing.active_children())
+    with pytest.raises(brkga.BackendError, match="worker process died"):
+        brkga.solve(lambda keys: os.kill(os.getpid(), signal.SIGKILL), 3, workers=2)
+    assert set(multiprocessing.active_children()) <= before
+
+
+def test_a_cheap_decoder_stays_in_this_process():
+    assert brkga.solve(lambda keys: os.getpid(), 3, maximize=True, **SMALL).fitness == os.getpid()
+
+
+def test_a_decoder_that_cannot_travel_says_so():
+    lock = threading.Lock()
+    with pytest.raises(brkga.InputError, match="workers=1"):
+        brkga.solve(lambda keys: lock.locked(), 3, workers=2)
+
+
+class CountsItsLoads:
+    """A decoder that notes each process that unpickles it."""
+
+    def __init__(self, log):
+        self.log = log
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+        with self.log.open("a") as file:
+            file.write(f"{os.getpid()}\n")
+
+    def __call__(self, keys):
+        return key_sum(keys)
+
+
+def test_a_dask_worker_killed_in_mid_run_changes_nothing(tmp_path):
+    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
+    log, settings = tmp_path / "loads", {**SMALL, "generations": 12}
+
+    def kill_one(result):
+        if result.generations == 4:
+            os.kill(int(log.read_text().split()[0]), signal.SIGKILL)
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, **local) as cluster, cluster.get_client() as client:
+        result = brkga.solve(CountsItsLoads(log), 9, workers=client, callback=kill_one, **settings)
+    assert account(result) == account(brkga.solve(key_sum, 9, workers=1, **settings))
+    loads = log.read_text().split()
+    assert 2 <= len(loads) == len(set(loads))
