@@ -16,7 +16,7 @@ _ITEMS_PER_UNIT = 4
 
 
 class CpuShape(Shape):
-    decoder_files = ("cpu_breed.h", "cpu_sort.h", "cpu_advance.c")
+    decoder_files = ("cpu_random.h", "cpu_breed.h", "cpu_sort.h", "cpu_advance.c")
     core_files = (*decoder_files, "cpu_rank.c")
     rows_per_unit = 1
 

@@ -35,7 +35,9 @@ typedef double f64;
 
 #if BRKGA_POCL
 #define BRKGA_UNLIKELY(x) __builtin_expect((x) != 0, 0)
+#define BRKGA_PREFETCH(place) __builtin_prefetch((const void *)(size_t)(place))
 #else
+#define BRKGA_PREFETCH(place)
 #define BRKGA_UNLIKELY(x) (x)
 #endif
 

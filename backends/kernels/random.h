@@ -2,20 +2,24 @@
 
 enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS };
 
+#define BRKGA_PHILOX_LEFT 0xD2E7470EE14C6C93UL
+#define BRKGA_PHILOX_RIGHT 0xCA5A826395121157UL
+#define BRKGA_PHILOX_FIRST_STEP 0x9E3779B97F4A7C15UL
+#define BRKGA_PHILOX_SECOND_STEP 0xBB67AE8584CAA73BUL
+
 typedef struct { u64 a, b, c, d; } brkga_block;
 
-DEVICE brkga_block brkga_round(brkga_block x, u64 seed, u64 round) {
-  const u64 left = 0xD2E7470EE14C6C93UL, right = 0xCA5A826395121157UL;
+BRKGA_INLINE brkga_block brkga_round(brkga_block x, u64 seed, u64 round) {
   brkga_block y;
-  y.a = BRKGA_MUL_HI(right, x.c) ^ x.b ^ (seed + round * 0x9E3779B97F4A7C15UL);
-  y.b = right * x.c;
-  y.c = BRKGA_MUL_HI(left, x.a) ^ x.d ^ (round * 0xBB67AE8584CAA73BUL);
-  y.d = left * x.a;
+  y.a = BRKGA_MUL_HI(BRKGA_PHILOX_RIGHT, x.c) ^ x.b ^ (seed + round * BRKGA_PHILOX_FIRST_STEP);
+  y.b = BRKGA_PHILOX_RIGHT * x.c;
+  y.c = BRKGA_MUL_HI(BRKGA_PHILOX_LEFT, x.a) ^ x.d ^ (round * BRKGA_PHILOX_SECOND_STEP);
+  y.d = BRKGA_PHILOX_LEFT * x.a;
   return y;
 }
 
 // Block number `index`, from 0, of one stream.
-DEVICE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose, u64 index) {
+BRKGA_INLINE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose, u64 index) {
   brkga_block x;
   x.a = index + 1;
   x.b = job->generation;

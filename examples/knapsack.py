@@ -1,0 +1,25 @@
+"""0-1 knapsack: pack the items in the order of their keys, for as long as they fit."""
+
+import numpy as np
+
+import brkga_core as brkga
+
+
+@brkga.decoder(input="permutation", compile=True)
+def packed_value(order, weights, values, capacity):
+    total = 0
+    for item in order:
+        if weights[item] <= capacity:
+            capacity -= weights[item]
+            total += values[item]
+    return total
+
+
+random = np.random.default_rng(1)
+weights = random.integers(10, 100, 200)
+values = weights + random.integers(0, 30, 200)
+decoder = packed_value.bind(weights=weights, values=values, capacity=int(weights.sum()) // 4)
+n, settings = len(weights), {"maximize": True}
+
+if __name__ == "__main__":
+    print(brkga.solve(decoder, n, generations=300, seed=1, **settings))
