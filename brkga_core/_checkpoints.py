@@ -23,7 +23,15 @@ from .backend import Population
 
 _LEAST_SECONDS = 10.0  # between checkpoints, by default
 _MOST_SHARE = 0.01  # of the time that they may take
-_COUNTS = ["generation", "evaluations", "restarts", "best_at", "epoch_began", "epoch_best_at", "chores"]
+_COUNTS = [
+    "generation",
+    "evaluations",
+    "restarts",
+    "best_at",
+    "epoch_began",
+    "epoch_best_at",
+    "chores",
+]
 _OF_THE_BACKEND = ("device", "launch_shape")
 _MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "cluster", "checkpoint")
 
@@ -128,7 +136,7 @@ def check_origin(saved: Checkpoint, origin: Origin) -> None:
     for name in "problem", "decoder", "input":
         if theirs.get(name) != origin.get(name):
             raise saved.error(f"its {name} is {theirs.get(name)}, and this one {origin.get(name)}")
-    probes = theirs.get("probe"), origin.get("probe")
+    probes: tuple[Any, Any] = theirs.get("probe"), origin.get("probe")
     alike = None in probes or math.isclose(*probes, rel_tol=1e-5)  # a device may have no doubles
     if theirs["digest"] != origin["digest"] or not alike:
         source = f" ({theirs['file']}, as it was then)" if theirs.get("file") else " or decoder"
@@ -152,7 +160,8 @@ def resumed_settings(
     settings = Settings(**stored)
     if any(rule in changes for rule in STOPPING_RULES):  # a limit that ended the run is lifted
         changes = dict.fromkeys(rules_fired(settings, *_progress_in(saved))) | changes
-    return replace(settings, **({"checkpoint": str(saved.path)} | changes))
+    changes.setdefault("checkpoint", str(saved.path))
+    return replace(settings, **changes)
 
 
 def _progress_in(saved: Checkpoint) -> tuple[Progress, float]:

@@ -26,7 +26,7 @@ class Islands:
         choice = open_backend(decoder, n, settings, team, halt) if self.held else None
         self._backends = [choice.backend] if choice else []
         try:
-            choices = team.share(choice and (choice.device, choice.passed_over))
+            choices = team.share((choice.device, choice.passed_over) if choice else None)
             self.runs_ahead = all(team.share(all(each.runs_ahead for each in self._backends)))
         except BaseException:
             self.close()

@@ -156,7 +156,7 @@ class Problem(ABC):
     def check(self, solution: Solution) -> Verdict:
         """Cost and feasibility, by code that shares nothing with the decoders."""
         try:
-            return self._check(solution)
+            return self._check(_plain(solution))
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"this is not a {self._kind()} solution ({error!r})") from None
 
@@ -288,6 +288,15 @@ def narrowed(values: Array) -> Array:
     return values.astype(
         next(t for t in types if np.iinfo(t).min <= low <= high <= np.iinfo(t).max)
     )
+
+
+def _plain(value: Any) -> Any:
+    """With Python's own numbers: for any other, `in range(n)` takes n steps."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
 def _from_json(file: TextFile) -> Solution:

@@ -56,7 +56,7 @@ def backend_class(name: str | type[Backend]) -> type[Backend]:
 
 
 def devices() -> list[Device]:
-    """Every device of every backend. A backend with none has one entry, whose `problem` says why."""
+    """Every device of every backend. A backend with none has an entry whose `problem` says why."""
     return [device for name in backend_names() for device in devices_of(name)]
 
 

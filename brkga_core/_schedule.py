@@ -7,7 +7,7 @@ from ._settings import Settings
 
 
 def _counts(settings: Settings, progress: Progress, improves: bool) -> dict[str, tuple[int, int]]:
-    """For each chore, in the order that they are done: its period, and the count that it follows."""
+    """For each chore, in the order that they are done: its period, and the count it follows."""
     stalled, generation = progress.epoch_stalled_for, progress.generation
     return {
         "improve": (settings.improve_every * improves, generation),

@@ -119,7 +119,7 @@ class Search:
         def over_worst(context: Context, population: Population) -> Population | None:
             if context.draws.population != index or not len(keys):
                 return None
-            stay = Population(*(each[: -len(keys)] for each in population))
+            stay = Population(population.keys[: -len(keys)], population.fitness[: -len(keys)])
             return joined([stay, context.decode(keys)])
 
         self._apply(over_worst)

@@ -56,4 +56,5 @@ def _sortable_bits(rows: Array) -> Array:
     bits, top = numbers.view(f"u{size}"), np.dtype(f"u{size}").type(1 << 8 * size - 1)
     if kind != "f":
         return np.asarray(bits ^ top if kind == "i" else bits)
-    return np.where(np.isnan(numbers), top | ~top, np.where(bits & top, ~bits, bits | top))
+    ordered = np.where(bits & top, ~bits, bits | top)
+    return np.asarray(np.where(np.isnan(numbers), top | ~top, ordered))

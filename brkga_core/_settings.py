@@ -171,7 +171,9 @@ class Settings:
 
     def updated(self, changes: Mapping[str, Any]) -> Settings:
         """These settings with changes that are allowed during a run. None lifts a limit."""
-        lifted = {name: None for name in STOPPING_RULES if changes.get(name, 0) is None}
+        lifted: dict[str, Any] = {
+            name: None for name in STOPPING_RULES if changes.get(name, 0) is None
+        }
         values = checked(changes)
         for name in values:
             if FIELDS[name].metadata["fixed"]:

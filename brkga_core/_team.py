@@ -40,7 +40,7 @@ class Team:
 
 
 class MpiTeam(Team):
-    """A rank that fails says so in its next message, and that is what the others are waiting for."""
+    """A rank that fails says so in its next message, which is what the others are waiting for."""
 
     def __init__(self, communicator: Any) -> None:
         from mpi4py import MPI

@@ -87,9 +87,9 @@ class Backend(ABC):
     """Holds the populations, and does four things to them: init, evolve, sort and exchange.
 
     Rows are addressed by rank, 0 being the best, as of the last `sort`. The engine sorts after
-    `init`, `evolve`, `exchange`, `write` and `load` before it relies on ranks again. Work may be queued,
-    so a decoder's error may surface in any later call that returns data. Arrays passed in are
-    only read, and arrays returned belong to the caller. A constructor raises `InputError` for
+    `init`, `evolve`, `exchange`, `write` and `load` before it relies on ranks again. Work may be
+    queued, so a decoder's error may surface in any later call that returns data. Arrays passed in
+    are only read, and arrays returned belong to the caller. A constructor raises `InputError` for
     populations that do not fit, before it allocates them, and `BackendError` if it cannot run.
     """
 

@@ -9,9 +9,9 @@ import time
 
 import numpy as np
 import pytest
-from brkga_core.decoders.tsp import Tsp
 
 import brkga_core as brkga
+from brkga_core.decoders.tsp import Tsp
 
 from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, key_sum
 

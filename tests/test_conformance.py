@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from brkga_core.backends.numpy import NumpyBackend
 
+from brkga_core.backends.numpy import NumpyBackend
 from brkga_core.conformance import CHECKS, ConformanceTests, Subject
 from brkga_core.conformance._statistics import distribution_is, mean_is
 

@@ -8,11 +8,11 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from brkga_core.backends import kernels
-from brkga_core.backends.device.gpu_shape import GpuShape
 
 import brkga_core as brkga
 from brkga_core._problem import PROBLEMS, problem_class
+from brkga_core.backends import kernels
+from brkga_core.backends.device.gpu_shape import GpuShape
 from brkga_core.conformance import CHECKS, Subject
 from brkga_core.conformance._samples import compiled_order
 

@@ -77,7 +77,7 @@ def test_a_warm_start_takes_keys_or_permutations():
 
 
 def test_the_k_best_are_distinct_and_outlive_a_restart():
-    with brkga.Brkga(key_sum, 2, populations=2, exchange_every=1, **SMALL) as search:
+    with brkga.Brkga(key_sum, 2, populations=2, exchange_every=1, mutants=8, **SMALL) as search:
         search.evolve(30)
         keys, fitness = search.best(6)
         assert len(np.unique(keys, axis=0)) == 6

@@ -7,9 +7,9 @@ import sysconfig
 from importlib.util import find_spec
 
 import pytest
-from brkga_core.decoders.tsp import Tsp
 
 import brkga_core as brkga
+from brkga_core.decoders.tsp import Tsp
 
 from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, run_script
 
@@ -35,7 +35,8 @@ world = MPI.COMM_WORLD
 
 
 def on_ranks(folder, ranks, call):
-    script = f"{OPENING}accounts = world.gather(account({call}))\nworld.rank or print(json.dumps(accounts))"
+    script = f"{OPENING}accounts = world.gather(account({call}))\n"
+    script += "world.rank or print(json.dumps(accounts))"
     done = run_script(folder, script, MPIEXEC, "-n", str(ranks))
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)

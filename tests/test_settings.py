@@ -1,9 +1,9 @@
 import pytest
-from brkga_core.backends.opencl import OpenClBackend
 
 import brkga_core as brkga
 from brkga_core import _registry
 from brkga_core._settings import gather
+from brkga_core.backends.opencl import OpenClBackend
 from brkga_core.conformance._samples import compiled_order
 
 from .support import key_sum

@@ -2,7 +2,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from brkga_core.backends.numpy.breeding import _pick_many_parents
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,6 +11,7 @@ from brkga_core._keys import argsort
 from brkga_core._settings import gather
 from brkga_core._strategies import distance, elites, relinking
 from brkga_core._strategies.context import Context
+from brkga_core.backends.numpy.breeding import _pick_many_parents
 from brkga_core.conformance import Subject
 
 from .support import displacement, key_sum

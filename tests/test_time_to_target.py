@@ -3,10 +3,10 @@ import json
 from functools import partial
 
 import pytest
-from brkga_core.decoders.tsp import Tsp
 
 import brkga_core as brkga
 from brkga_core._time_to_target import Trial
+from brkga_core.decoders.tsp import Tsp
 
 from .support import displacement
 

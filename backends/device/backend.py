@@ -167,21 +167,19 @@ class DeviceBackend(Backend):
         """One launch may do several phases, so each is timed by the difference that it makes."""
         tasks = self._tasks(lambda job: job.breeding(generation, breeding))
 
-        def waited(work: Callable[[], object]) -> float:
-            return timed(lambda: (work(), [task.shape.lane.stream.synchronize() for task in tasks]))
+        def seconds(work: Callable[[Task], object]) -> float:
+            return self._time(lambda: [work(task) for task in tasks])
 
         def advanced(steps: int) -> float:
-            return waited(
-                lambda: [task.shape.advance(task.job, task.rows, steps) for task in tasks]
-            )
+            return seconds(lambda task: task.shape.advance(task.job, task.rows, steps))
 
         self._fetch_reports()
-        copy = waited(lambda: [task.shape.lane.copy_keys() for task in tasks])
+        copy = seconds(lambda task: task.shape.lane.copy_keys())
         bred = advanced(Step.BREED)
         sorts = self.setup.decoder.input == "permutation"
         ordered = max(advanced(Step.BREED | Step.SORT), bred) if sorts else bred
-        decode = max(waited(lambda: self._evaluate(tasks)) - ordered, 0.0)
-        rank = waited(lambda: [task.shape.rank(0) for task in tasks])
+        decode = max(self._time(lambda: self._evaluate(tasks)) - ordered, 0.0)
+        rank = seconds(lambda task: task.shape.rank(0))
         return {"breed": bred, "sort": ordered - bred, "decode": decode, "rank": rank, "copy": copy}
 
     @_on_device
@@ -246,6 +244,14 @@ class DeviceBackend(Backend):
         if unfamiliar:
             self._evaluation.expect_other_costs()
         self._evaluation.run(tasks)
+
+    def _time(self, work: Callable[[], object]) -> float:
+        def finish() -> None:
+            work()
+            for shape in self._shapes:
+                shape.lane.stream.synchronize()
+
+        return timed(finish)
 
     def _flip(self) -> None:
         for shape in self._shapes:

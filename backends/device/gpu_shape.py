@@ -64,8 +64,8 @@ class GpuShape(Shape):
         if steps & Step.DECODE and self._decode:
             size = self._decode_group_size
             buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
-            arguments = job.pack(fresh), *lane.next, *buffers
-            lane.stream.launch(self._decode, _groups(len(fresh), size), size, *arguments)
+            groups = _groups(len(fresh), size)
+            lane.stream.launch(self._decode, groups, size, job.pack(fresh), *lane.next, *buffers)
 
     def rank(self, entry: int) -> None:
         lane = self.lane

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
 
 
 class Lane:
-    """`now` is the current generation. `next` receives the next one, and else serves for staging."""
+    """`now` is the current generation. `next` receives the next one, or serves for staging."""
 
     def __init__(self, runtime: Runtime, job: Job) -> None:
         self.job = job

@@ -67,9 +67,9 @@ def _problem(index: int, native: cl.Device) -> str | None:
     key = f"probe {native.name} {native.driver_version} {native.platform.version} {cl.__file__}"
     key += f" {linker}"
     if stored := recall(key):
-        problem, when = json.loads(stored)
-        if problem is None or time.time() - when < _FAILURE_LASTS_SECONDS:
-            return None if problem is None else str(problem)
+        verdict, when = json.loads(stored)
+        if verdict is None or time.time() - when < _FAILURE_LASTS_SECONDS:
+            return None if verdict is None else str(verdict)
     problem = _probe(index)
     if problem and not linker:
         problem += "; PoCL needs the linker `ld` on the PATH, so install binutils"

@@ -103,9 +103,10 @@ class OpenClRuntime(Runtime):
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
         flags = cl.mem_flags.READ_WRITE | cl.mem_flags.ALLOC_HOST_PTR
         buffer = cl.Buffer(_context(self._native), flags, size)
-        access = cl.map_flags.READ | cl.map_flags.WRITE
-        mapped, _ = cl.enqueue_map_buffer(self._streams[0].native, buffer, access, 0, shape, dtype)
-        return np.asarray(mapped)
+        access: Any = cl.map_flags.READ | cl.map_flags.WRITE
+        queue = self._streams[0].native
+        mapped: Any = cl.enqueue_map_buffer(queue, buffer, access, 0, shape, np.dtype(dtype))
+        return np.asarray(mapped[0])
 
     def stream(self) -> Stream:
         self._streams.append(OpenClStream(_context(self._native)))
@@ -131,4 +132,5 @@ def _build(native: cl.Device, source: str) -> cl.Program:
         options.append("-cl-fp32-correctly-rounded-divide-sqrt")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cl.CompilerWarning)
-        return cl.Program(_context(native), source).build(options)
+        program: cl.Program = cl.Program(_context(native), source).build(options)
+    return program

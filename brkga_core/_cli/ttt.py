@@ -51,7 +51,7 @@ def ttt(options: Namespace) -> int:
 
 def _variant(text: str) -> dict[str, Any]:
     """Settings like `a=1 b=2`, or with commas between them."""
-    variant = {}
+    variant: dict[str, Any] = {}
     for part in filter(None, re.split(r"[\s,]+(?=[\w-]+=)", text.strip())):
         name, equals, value = part.partition("=")
         if not equals and text != "default":

@@ -262,7 +262,7 @@ def _dtype_like(array: ArrayOf) -> DType:
 def _dtype(scope: Scope, node: ast.expr) -> DType:
     if isinstance(node, ast.Attribute) and node.attr == "dtype":
         return _dtype_like(arrays.array_type(scope.body, expressions.evaluate(scope, node.value)))
-    named = node.value if isinstance(node, ast.Constant) else scope.source.static(node)
+    named: Any = node.value if isinstance(node, ast.Constant) else scope.source.static(node)
     try:
         dtype: DType = np.dtype(named)
     except TypeError:

@@ -191,7 +191,7 @@ def indices(scope: Scope, node: ast.expr) -> list[arrays.Index]:
     for part in node.elts if isinstance(node, ast.Tuple) else [node]:
         if isinstance(part, ast.Slice):
             ends = part.lower, part.upper, part.step
-            found.append(arrays.Slice(*(end and evaluate(scope, end) for end in ends)))
+            found.append(arrays.Slice(*(evaluate(scope, end) if end else None for end in ends)))
         else:
             found.append(evaluate(scope, part))
     return found

@@ -100,6 +100,9 @@ class _Rewriter(ast.NodeTransformer):
         may_overflow = isinstance(node.op, ast.USub) and not isinstance(node.operand, ast.Constant)
         return self._call(widening.wide, node) if may_overflow else node
 
+    def visit_Raise(self, node: ast.Raise) -> ast.stmt:
+        return node  # Numba must see the exception's class
+
     def visit_Constant(self, node: ast.Constant) -> ast.expr:
         return ast.copy_location(ast.Constant(widening.wide(node.value)), node)
 

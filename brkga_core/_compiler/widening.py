@@ -1,6 +1,6 @@
 """What a decoder on the host calls so that it computes as it does on a device."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Reversible
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def bit_length(value: int) -> int:
     return value.bit_length()
 
 
-def backwards(values: Any) -> Iterable[Any]:
+def backwards(values: Reversible[Any]) -> Iterable[Any]:
     return reversed(values)
 
 

@@ -37,7 +37,8 @@ def shake(context: Context, population: Population) -> Population:
 def prune(context: Context, population: Population) -> Population | None:
     """Demote, by giving it the worst fitness, each would-be elite that is close to a better one."""
     keys, fitness = population
-    kept, demoted = [0], []
+    kept = [0]
+    demoted: list[int] = []
     for rank in range(1, len(keys)):
         if len(kept) == context.elites or len(demoted) == len(keys) - context.elites:
             break

@@ -125,8 +125,10 @@ def exchange_replaces_the_worst(subject: Subject) -> None:
         for index, found in enumerate(after):
             parts = [(before[index], 17 - (populations - 1) * count)]
             parts += [(rows, count) for other, rows in enumerate(before) if other != index]
-            columns = (np.concatenate([rows[at][:stop] for rows, stop in parts]) for at in (0, 1))
-            expect_rows(found, _ranked(Population(*columns)), f"population {index} after exchange")
+            keys = np.concatenate([rows.keys[:stop] for rows, stop in parts])
+            fitness = np.concatenate([rows.fitness[:stop] for rows, stop in parts])
+            wanted = _ranked(Population(keys, fitness))
+            expect_rows(found, wanted, f"population {index} after exchange")
 
 
 @check(1)
@@ -134,7 +136,8 @@ def rows_are_read_and_written_by_rank(subject: Subject) -> None:
     new = Population(grid_keys(5, 3, 20), np.array([-1.0, math.inf, 7.0]))
     with subject.open(steps_of_rows, 20, (2, 9)) as backend:
         untouched, wanted = _started(backend)
-        expect_rows(backend.read(1, 2, 5), Population(*(a[2:5] for a in wanted)), "ranks 2 to 4")
+        middle = Population(wanted.keys[2:5], wanted.fitness[2:5])
+        expect_rows(backend.read(1, 2, 5), middle, "ranks 2 to 4")
         backend.write(1, 4, new)
         wanted.keys[4:7], wanted.fitness[4:7] = new
         first, second = read_all(backend)

@@ -90,7 +90,7 @@ class Distances:
         if len(self) > (_MOST_TO_TABULATE_ON_GLOBE if self.on_globe else _MOST_TO_TABULATE):
             return np.zeros((0, 0), np.uint16)
         places = np.arange(len(self))
-        return narrowed(np.array([self._compute(place, places) for place in places]))
+        return narrowed(np.array([self._compute(place, places) for place in range(len(self))]))
 
     @cached_property
     def axes(self) -> Array:
@@ -125,9 +125,9 @@ class Distances:
             return np.where(origins == ends, 0.0, arcs)
         gaps = [axis.take(origins) - axis.take(ends) for axis in self.axes]
         if rule == metric.MANHATTAN:
-            return np.floor(np.sum(np.abs(gaps), axis=0) + 0.5)
+            return np.asarray(np.floor(np.sum(np.abs(gaps), axis=0) + 0.5))
         if rule == metric.MAXIMUM:
-            return np.floor(np.max(np.abs(gaps), axis=0) + 0.5)
+            return np.asarray(np.floor(np.max(np.abs(gaps), axis=0) + 0.5))
         squared = sum((gap * gap for gap in gaps[1:]), gaps[0] * gaps[0])
         lengths: Array = np.sqrt(squared / 10 if rule == metric.ATT else squared)
         if rule == metric.EXACT:

@@ -84,7 +84,7 @@ def _set(matrix: Matrix, choice: Choice, column: int, taken: bool) -> None:
 
 
 def _complete(matrix: Matrix, choice: Choice, candidates: Array) -> None:
-    """While a row is short, add the column with the least cost for each short row that it covers."""
+    """While a row is short, add the column with the least cost per short row that it covers."""
     gain, count = np.zeros(len(choice.taken), np.int32), 0
     for row, need in enumerate(choice.need):
         if need > 0:

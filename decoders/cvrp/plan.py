@@ -1,6 +1,6 @@
 """Routes as linked lists, with the running sums that price a move in constant time.
 
-Clients are nodes 1 to n. Route r runs from node n + 1 + 2r to the node after it; both are the depot.
+Clients are nodes 1 to n. Route r runs from node n + 1 + 2r to the next; both are the depot.
 """
 
 from typing import NamedTuple

@@ -35,7 +35,7 @@ class State(NamedTuple):
     seen: Array  # by node: the wavelengths that have reached it
     reached: Array  # by hops and node: the wavelengths that first reach it with that many
     visits: Array  # the hops and the node of each entry of `reached` that is set
-    count: Array  # of the visits
+    filled: Array  # the number of visits
 
 
 @decoder(input="permutation", compile=True, check=False)
@@ -116,9 +116,9 @@ def _shortest(
 def _search(
     network: Network, state: State, pair: int, word: int, wanted: int, limit: int
 ) -> tuple[int, int]:
-    """Breadth first. Returns the wavelengths that reach the target soonest, and in how many hops."""
+    """Breadth first. Returns the wavelengths that reach the target soonest, and their hops."""
     free, seen, reached, visits = state.free[word], state.seen, state.reached, state.visits
-    for hops, node in visits[: state.count[0]]:
+    for hops, node in visits[: state.filled[0]]:
         seen[node] = reached[hops, node] = 0
     source, target = network.ends[pair]
     to_go, arriving = network.hops_to[target], 0
@@ -138,7 +138,7 @@ def _search(
                 reached[hops + 1, head] |= new
                 seen[head] |= new
         done += 1
-    state.count[0] = count
+    state.filled[0] = count
     return seen[target], visits[count - 1, 0]
 
 

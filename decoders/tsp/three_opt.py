@@ -25,14 +25,14 @@ class Tour(NamedTuple):
     position: Array
     waiting: Array  # the cities to look at, as a stack
     is_waiting: Array
-    count: Array  # of the waiting cities
+    height: Array  # of that stack
 
 
 def wake(tour: Tour, city: int) -> None:
     if not tour.is_waiting[city]:
         tour.is_waiting[city] = True
-        tour.waiting[tour.count[0]] = city
-        tour.count[0] += 1
+        tour.waiting[tour.height[0]] = city
+        tour.height[0] += 1
 
 
 def step(tour: Tour, city: int, way: int) -> int:
@@ -42,9 +42,9 @@ def step(tour: Tour, city: int, way: int) -> int:
 
 
 def improve(cities: Cities, tour: Tour) -> None:
-    while tour.count[0]:
-        tour.count[0] -= 1
-        city = tour.waiting[tour.count[0]]
+    while tour.height[0]:
+        tour.height[0] -= 1
+        city = tour.waiting[tour.height[0]]
         tour.is_waiting[city] = False
         for way in range(-1, 0 if cities.directed else 2, 2):
             gain, t2, t3, t4, t5, t6 = _best_move(cities, tour, city, way)

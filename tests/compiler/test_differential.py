@@ -40,7 +40,8 @@ def expressions(depth):
     integers = forms(
         "({i} + {i2})", "({i} - {i2})", "({i} * {i2} % 100003)", "({i} // ({i2} or 3))",
         "({i} % ({i2} or -3))", "({i} & {i2})", "({i} | {i2})", "({i} ^ {i2})", "(~{i})", "(-{i})",
-        "({i} >> {i2} % 70)", "({i} << {i2} % 5)", "abs({i})", "min({i}, {i2}, 50)", "max({i}, {i2})",
+        "({i} >> {i2} % 70)", "({i} << {i2} % 5)", "abs({i})", "min({i}, {i2}, 50)",
+        "max({i}, {i2})",
         "({i} and {i2})", "({i} if {b} else {i2})", "({b} + {b2})", "int({f} % 1000)",
         "round({f} % -8 / 2)", "math.floor({f} % -99)", "({i}).bit_count()", "own[{i} % 12 - 6]",
         "sum(own[{i} % 15 - 8 : {i2} % 15 - 8])", "len(own[{i} :: {i2} or 2])", "(({i} % 9) ** 3)",
@@ -48,7 +49,8 @@ def expressions(depth):
         i=i, f=f, b=b,
     )  # fmt: skip
     floats = forms(
-        "({f} + {i})", "({f} - {f2})", "({f} * {f2})", "({i} / ({i2} or 7))", "({f} / (abs({f2}) + 1))",
+        "({f} + {i})", "({f} - {f2})", "({f} * {f2})", "({i} / ({i2} or 7))",
+        "({f} / (abs({f2}) + 1))",
         "({f} // ({i} or 0.3))", "({f} % ({i} or -0.7))", "math.sqrt(abs({f}))", "min({f}, {i})",
         "float({i})", "({f} if {b} else {i})", "({f} or {f2})", "mixed({i})[1]",
         i=i, f=f, b=b,
@@ -65,7 +67,8 @@ def statements(depth):
     i, f, b = expressions(2)
     simple = forms(
         "x = {i} % 1009 - 500", "y += {i} % 17", "u = {f} % 50", "v -= {f} % 3", "total += {f} % 7",
-        "x, y = y, {i} % 99", "own[{i} % 6] = {i2} % 1000", "own[x % 6], own[-1] = own[-1], own[x % 6]",
+        "x, y = y, {i} % 99", "own[{i} % 6] = {i2} % 1000",
+        "own[x % 6], own[-1] = own[-1], own[x % 6]",
         "own[1:] = own[:-1]", "own[{i} % 6 :] = {i2} % 9", "own[:] = own[::-1]",
         "if {b}:\n    return total + {i}",
         i=i, f=f, b=b,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from brkga_core.backends.opencl import OpenClBackend
 
 import brkga_core as brkga
+from brkga_core.backends.opencl import OpenClBackend
 
 from .running import HOST, compiled, decode
 
@@ -86,7 +86,7 @@ def cases(keys, data):
         big * big // big,
         (big << 33) >> 33,
         data.flags[0] + data.flags[1],
-        (0 or 5) + (3 and 4),
+        ((minus_one + 1) or 5) + (minus_one and 4),
         1 // (0.1 * -minus_one),
         round(2.5 * -minus_one) + int(-1.5) + math.ceil(data.scale),
         awkward_names(1),

@@ -29,7 +29,8 @@ REFUSED = [
     "try:  # Test for the condition with if\n    pass\nexcept ValueError:\n    pass",
     "x = None\nif keys[0]:\n    x = 1  # x is None elsewhere, and an integer here",
     "x = 0\nwhile keys[x] < 0.5:\n    x += 1\nx = np.zeros(x)  # does not follow from n",
-    "a = np.zeros(2)\nfor i in keys:\n    b = np.ones(2)\n    b[0] = a[0]  # from an earlier pass\n    a = b",
+    "a = np.zeros(2)\nfor i in keys:\n    b = np.ones(2)\n"
+    "    b[0] = a[0]  # from an earlier pass\n    a = b",
     "a = b = np.zeros(2)\nfor i in keys:\n    a, b = b, np.ones(2)  # still in use",
 ]
 

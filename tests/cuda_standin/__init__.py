@@ -40,9 +40,8 @@ def counters():
 
 
 def install():
-    from brkga_core.backends.cuda import nvrtc
-
     from brkga_core import _registry
+    from brkga_core.backends.cuda import nvrtc
 
     driver()
     nvrtc.image_for = image_for

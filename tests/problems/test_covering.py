@@ -3,12 +3,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from brkga_core.decoders.cover import Cover
-from brkga_core.decoders.pairs import Pairs
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import brkga_core as brkga
 from brkga_core.conformance._samples import grid_keys
+from brkga_core.decoders.cover import Cover
+from brkga_core.decoders.pairs import Pairs
 
 from ..compiler.running import HOST, decode
 

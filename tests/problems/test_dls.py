@@ -3,11 +3,11 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from brkga_core.decoders.dls import Dls
 from scipy.optimize import linprog
 
 from brkga_core._keys import argsort
 from brkga_core.conformance._samples import grid_keys
+from brkga_core.decoders.dls import Dls
 
 from ..compiler.running import HOST
 

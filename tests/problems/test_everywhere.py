@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from brkga_core.decoders.tsp import Tsp
+from scipy import stats
 
 import brkga_core as brkga
 from brkga_core._problem import PROBLEMS, problem_class
-from brkga_core.conformance._statistics import equivalent
+from brkga_core.decoders.tsp import Tsp
 
 from ..compiler.running import HOST, decode
 from ..support import account
@@ -48,7 +48,7 @@ def test_numba_finds_the_same_answer(problem, request):
 
 @pytest.mark.parametrize("problem", ["tsp", "cvrp", "cover"])
 def test_results_are_equivalent_to_brkgaapis(problem, instances, opencl):
-    """Within three quarters of a standard deviation of its 40 runs, by two one-sided tests."""
+    """Within three quarters of a standard deviation of its 40 runs, by two one-sided 5% tests."""
     sample = instances.parent / "baseline/brkgaapi-results.json"
     if not sample.exists():
         pytest.skip("brkgaAPI's results are not beside the instances")
@@ -63,4 +63,5 @@ def test_results_are_equivalent_to_brkgaapis(problem, instances, opencl):
     )
     theirs = np.array(run["best"])
     error = np.sqrt(ours.var(ddof=1) / len(ours) + theirs.var(ddof=1) / len(theirs))
-    equivalent(ours.mean() - theirs.mean(), error, 39, 0.75 * theirs.std(ddof=1), "the mean")
+    reach = stats.t.ppf(0.95, len(theirs) - 1) * error
+    assert abs(ours.mean() - theirs.mean()) + reach < 0.75 * theirs.std(ddof=1)

@@ -3,13 +3,13 @@ import re
 
 import numpy as np
 import pytest
-from brkga_core.decoders.cover import Cover
-from brkga_core.decoders.tsp import Tsp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import brkga_core as brkga
 from brkga_core._problem import problem_class
+from brkga_core.decoders.cover import Cover
+from brkga_core.decoders.tsp import Tsp
 
 from ..support import ROOT
 
@@ -149,7 +149,7 @@ def test_a_fault_is_named_with_its_file_and_line(name, old, new, message, tmp_pa
     [
         (b" \n", "is empty"),
         (b"PK\x03\x04abc", "spreadsheet"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "gzip data is damaged"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "gzip data is damaged"),
         (b'x,y\n"1,234",5\n', "decimal comma or a thousands separator"),
     ],
 )

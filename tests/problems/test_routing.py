@@ -3,14 +3,14 @@ from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
-from brkga_core.decoders._routing import distances, metric, neighbours, ruler
-from brkga_core.decoders.cvrp import Cvrp
-from brkga_core.decoders.tsp import Tsp
 
 import brkga_core as brkga
 from brkga_core._compiler.host import on_host
 from brkga_core._keys import argsort
 from brkga_core.conformance._samples import grid_keys
+from brkga_core.decoders._routing import distances, metric, neighbours, ruler
+from brkga_core.decoders.cvrp import Cvrp
+from brkga_core.decoders.tsp import Tsp
 
 from ..compiler.running import HOST, decode
 from ..support import best_known

@@ -2,11 +2,11 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from brkga_core.decoders.rwa import Rwa
 
 import brkga_core as brkga
 from brkga_core._keys import argsort
 from brkga_core.conformance._samples import grid_keys
+from brkga_core.decoders.rwa import Rwa
 
 from ..compiler.running import HOST
 

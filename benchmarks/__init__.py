@@ -1,0 +1,1 @@
+"""Measurements beside outside yardsticks. Run one as `python -m benchmarks.NAME --help`."""

@@ -1,0 +1,132 @@
+"""What the selection rules, restarts and each further strategy gain or cost."""
+
+from itertools import combinations
+from statistics import mean, stdev
+from typing import Any
+
+import numpy as np
+
+import brkga_core as brkga
+from brkga_core._keys import Array
+from brkga_core._plots import new_figure, save_figure
+from brkga_core.decoders.cvrp import Cvrp
+from brkga_core.decoders.tsp import Tsp
+
+from ._harness import Options, best_known, main, public, seeds_of, table
+from .quality import cover_instance, gap, solved
+
+_RULES = "brkga", "rkga-star", "rkga"
+_STRATEGIES: dict[str, dict[str, Any]] = {
+    "none": {},
+    "three parents, two of them elite": {"parents": 3, "elite_parents": 2},
+    "relink_after 20": {"relink_after": 20},
+    "shake_after 100": {"shake_after": 100},
+    "prune_every 10, min_distance 0.01": {"prune_every": 10, "min_distance": 0.01},
+    "adapt_over 1,000": {"adapt_over": 1000},
+}
+
+
+def selection(options: Options) -> None:
+    """Generations to the target, with no restarts; a run that reaches 300 has missed."""
+    for name in (name for name in ("scp51", "scp41, k = 2") if options.only in name):
+        variants = {rule: {"selection": rule} for rule in _RULES}
+        study = _study(name, variants, options, generations=300, restart_after=0)
+        rows = []
+        for pair in combinations(_RULES, 2):
+            chance, low, high, undecided = study.compare(*pair, "generations")
+            rows.append([*pair, f"{chance:.3f}", f"{low:.2f} to {high:.2f}", f"{undecided:.0%}"])
+        table(("first", "second", "Pr(T1 <= T2)", "95% interval", "undecided"), rows)
+
+
+def restarts(options: Options) -> None:
+    """Generations to the target of stn243; a run that reaches 2,000 has missed."""
+    variants = {f"restart_after {count}": {"restart_after": count} for count in (0, 60, 200)}
+    study = _study("stn243", variants, options, generations=2000)
+    if options.chart:
+        figure = new_figure(7)
+        study.plot(figure.subplots(), "generations")
+        save_figure(figure, options.chart)
+
+
+def evolution(options: Options) -> None:
+    """The mean gap after 10 s of the local-search decoders, with and without evolution."""
+
+    def row(name: str) -> list[str]:
+        instance = (Tsp if name.startswith("tsp") else Cvrp).read(public(name))
+        runs = [
+            solved(instance, options, time_limit=10, selection=rule)
+            for rule in ("brkga", "multistart")
+        ]
+        return [instance.name, *(gap(results, best_known(name)) for results in runs)]
+
+    names = "tsp/pr1002.tsp", "cvrp/X-n251-k28.vrp"
+    table(("instance", "brkga", "multistart"), map(row, names))
+
+
+def strategies(options: Options) -> None:
+    """The tour of a generated 100-city instance after 1 s of `plain`: mean and standard error."""
+    points = np.random.default_rng(1).integers(0, 10_000, (100, 2))
+    method = Tsp(points, metric="EUC_2D").method("plain")
+    common = {**method.defaults, "backend": options.backend, "time_limit": 1}
+    hints = {
+        "initial, a nearest-neighbour tour": {"initial": [_nearest_neighbour(points)]},
+        "improve, the best 2-opt move, every 50": {
+            "improve": lambda tour: _two_opt_move(points, tour),
+            "improve_every": 50,
+        },
+    }
+
+    def row(label: str, settings: dict[str, Any]) -> list[str]:
+        results = [
+            brkga.solve(method.decoder, method.n, seed=seed, **common, **settings)
+            for seed in seeds_of(options)
+        ]
+        lengths = [result.fitness for result in results]
+        error = stdev(lengths) / len(lengths) ** 0.5
+        generations = mean(result.generations for result in results)
+        return [label, f"{mean(lengths):,.0f} ± {error:,.0f}", f"{generations:,.0f}"]
+
+    rows = (row(*each) for each in (_STRATEGIES | hints).items())
+    table(("strategy", "length", "generations"), rows)
+
+
+def _study(
+    name: str, variants: dict[str, dict[str, Any]], options: Options, **settings: Any
+) -> brkga.TimeToTarget:
+    instance, target = cover_instance(name)
+    study = brkga.time_to_target(
+        instance.solve, target, variants, seeds=options.seeds, backend=options.backend, **settings
+    )
+
+    def row(label: str) -> list[object]:
+        reached = sum(trial.reached for trial in study.trials if trial.label == label)
+        times = [study.quantile(label, share, "generations") for share in (0.25, 0.5, 0.75, 0.9, 1)]
+        return [
+            label,
+            f"{reached} of {options.seeds}",
+            *("-" if t is None else int(t) for t in times),
+        ]
+
+    table((name, "reached", "25%", "50%", "75%", "90%", "all"), map(row, study.labels))
+    print()
+    return study
+
+
+def _nearest_neighbour(points: Array) -> list[int]:
+    tour, left = [0], list(range(1, len(points)))
+    while left:
+        tour.append(left.pop(int(np.hypot(*(points[left] - points[tour[-1]]).T).argmin())))
+    return tour
+
+
+def _two_opt_move(points: Array, tour: Array) -> None:
+    here, after = points[tour], points[np.roll(tour, -1)]
+    legs = np.linalg.norm(here - after, axis=1)
+    joins = sum(np.linalg.norm(ends[:, None] - ends, axis=2) for ends in (here, after))
+    gains = np.triu(legs[:, None] + legs - joins, 1)
+    first, last = divmod(int(gains.argmax()), len(tour))
+    tour[first + 1 : last + 1] = tour[first + 1 : last + 1][::-1].copy()
+
+
+if __name__ == "__main__":
+    main(__doc__, selection, restarts, evolution, strategies, seeds=10)
