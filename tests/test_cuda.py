@@ -85,17 +85,27 @@ print(*map(test_cuda.status_of, ["init_draws_and_decodes", "permutations_are_sta
     assert "failed" in done.stdout or done.returncode < 0
 
 
+WAIT = "lambda self, event: self.native.wait_for_event(event) if next(keep) else None"
+IN_TURN = "an_exchange_keeps_its_turn_in_queued_work"
+
+
 @pytest.mark.parametrize(
-    ("dropped", "check"),
-    [("wait", "exchange_replaces_the_worst"), ("synchronize", "sort_ranks_every_population")],
+    ("sabotage", "check"),
+    [
+        (f"keep = cycle([0, 0, 1, 1]); CudaStream.wait = {WAIT}", IN_TURN),
+        (f"keep = cycle([1, 1, 0, 0]); CudaStream.wait = {WAIT}", IN_TURN),
+        ("CudaStream.synchronize = lambda self: None", "sort_ranks_every_population"),
+    ],
+    ids=["before an exchange", "after an exchange", "for a result"],
 )
-def test_dropping_a_wait_is_caught(dropped, check):
+def test_dropping_a_wait_is_caught(sabotage, check):
     script = f"""
+from itertools import cycle
 from tests import cuda_standin, test_cuda
 cuda_standin.install()
 from brkga_core.backends.cuda.runtime import CudaStream
 print(test_cuda.status_of({check!r}))
-CudaStream.{dropped} = lambda *_: None
+{sabotage}
 print(test_cuda.status_of({check!r}), flush=True)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)

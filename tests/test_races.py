@@ -34,6 +34,7 @@ def log_of(folder, monkeypatch, **parts):
     monkeypatch.setenv("BRKGA_CACHE", str(folder))
     log = folder / "oclgrind.log"
     oclgrind = "oclgrind", "--data-races", "--uniform-writes", "--max-errors", "5", "--log", log
+    oclgrind += "--build-options", "-cl-opt-disable"  # it cannot run all that the optimiser emits
     done = run_script(folder, SCRIPT.format(**parts), *oclgrind, timeout=1200)
     return done, log.read_text()
 

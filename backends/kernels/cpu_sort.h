@@ -46,7 +46,7 @@ DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
 DEVICE void brkga_order_pairs(GLOBAL u32 *left, GLOBAL u32 *right, i32 vectors) {
   for (i32 i = 0; i < vectors; ++i) {
     const uint16 a = vload16(i, left), b = vload16(i, right);
-    const uint16 excess = as_uint16(max(as_int16(a - b), 0));
+    const uint16 excess = as_uint16(max(as_int16(a - b), (int16)0));
     vstore16(a - excess, i, left);
     vstore16(b + excess, i, right);
   }

@@ -1,6 +1,7 @@
 """Level 1: each of a backend's operations against a plain oracle."""
 
 import math
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -129,6 +130,25 @@ def exchange_replaces_the_worst(subject: Subject) -> None:
             fitness = np.concatenate([rows.fitness[:stop] for rows, stop in parts])
             wanted = _ranked(Population(keys, fitness))
             expect_rows(found, wanted, f"population {index} after exchange")
+
+
+@check(1)
+def an_exchange_keeps_its_turn_in_queued_work(subject: Subject) -> None:
+    """Reading waits for the device, so it must not matter whether we read between the steps."""
+
+    def after_exchange(between: Callable[[Backend], object]) -> list[Population]:
+        with subject.open(steps_of_rows, 21, (3, 17)) as backend:
+            _started(backend)
+            backend.evolve(1, _BREEDING)
+            backend.sort()
+            between(backend)
+            backend.exchange(2)
+            between(backend)
+            backend.sort()
+            return [backend.read(index, 0, 17) for index in (2, 1, 0)]
+
+    for found, wanted in zip(after_exchange(id), after_exchange(read_all), strict=True):
+        expect_rows(found, wanted, "a population after an exchange")
 
 
 @check(1)
