@@ -58,7 +58,37 @@ def test_a_decoders_exception_comes_with_its_traceback(workers):
 
     with pytest.raises(KeyError) as caught:
         brkga.solve(faulty, 3, workers=workers)
-    assert "in faulty" in "".join(traceback.format_exception(caught.value))
+    assert 'return {}["the missing key"]' in "".join(traceback.format_exception(caught.value))
+
+
+_CELL = """
+def doubled(weights):
+    return weights[0] + weights[0]
+
+def heavy(keys, weights):
+    return doubled(weights) + weights[0] * weights[0]
+"""
+
+
+@pytest.mark.parametrize("home", ["notebook", "script"])
+@pytest.mark.parametrize("workers", ["2", "ProcessPoolExecutor(1, get_context('spawn'))"])
+def test_a_compiled_decoder_keeps_its_meaning_in_a_worker(home, workers, tmp_path):
+    """Plain NumPy would add and multiply these weights in eight bits."""
+    in_notebook = f"""
+linecache.cache["<cell>"] = 0, None, {_CELL.splitlines(True)!r}, "<cell>"
+exec(compile({_CELL!r}, "<cell>", "exec"))
+"""
+    script = f"""
+import linecache, numpy as np, brkga_core as brkga
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+{in_notebook if home == "notebook" else _CELL}
+if __name__ == "__main__":
+    decoder = brkga.decoder(heavy, compile=True).bind(weights=np.array([200], np.uint8))
+    print(brkga.solve(decoder, 1, backend="numpy", workers={workers}, generations=1).fitness)
+"""
+    done = run_script(tmp_path, script)
+    assert (done.stdout, done.stderr) == ("40400.0\n", "")
 
 
 def test_a_dead_worker_is_an_error_and_leaves_nothing_behind():

@@ -7,6 +7,7 @@ from typing import Any, cast
 import numba
 import numpy as np
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, overload, register_jitable
 
 from . import widening
@@ -46,7 +47,7 @@ def _instruction(emit: Callable[..., Any]) -> Untyped:
 
 
 _ones = _instruction(lambda builder, x: builder.ctpop(x))
-_leading_zeros = _instruction(lambda builder, x: builder.ctlz(x, builder.icmp_signed("!=", x, x)))
+_leading_zeros = _instruction(lambda builder, x: builder.ctlz(x, cgutils.false_bit))
 
 overload(widening.wide, strict=False)(_wide)
 overload(widening.backwards, strict=False)(_backwards)

@@ -12,7 +12,7 @@ from .._decoder import HostCode
 from .._errors import BackendError
 from .._keys import Array, Fitness, Keys
 from .._machine import usable_cores
-from .pool import pickled
+from .pickling import pickled
 from .rows import decode_rows
 from .worker import Failure
 

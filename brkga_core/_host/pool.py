@@ -11,24 +11,15 @@ from multiprocessing.process import BaseProcess
 from types import ModuleType
 from typing import Any
 
-import cloudpickle
-
 from .._decoder import HostCode
-from .._errors import BackendError, InputError
+from .._errors import BackendError
 from .._keys import Array, Fitness, Keys
+from .pickling import pickled
 from .worker import Failure, SharedRows, serve
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.5  # for a halted worker to finish its row, before it is killed
 _SHARES_PER_WORKER = 4  # rows differ in cost, so they are dealt out in several shares
-
-
-def pickled(code: HostCode) -> bytes:
-    try:
-        return bytes(cloudpickle.dumps(code))
-    except Exception as error:
-        message = f"the decoder cannot be sent to worker processes ({error}): set workers=1"
-        raise InputError(message) from error
 
 
 class WorkerPool:
