@@ -15,7 +15,8 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 
 _SEPARATORS = "\t;|, "
 _SAMPLE_ROWS = 50
-_NO_DATA = re.compile(r"\s*($|#(?![,;\t]))")  # a comment, unless # is the name of a column
+# A blank line or a comment. But # may name a column, and a row may begin with "#1" or "#DIV/0!".
+_NO_DATA = re.compile(r"\s*($|#(?![,;\t]|\S.*[,;\t|][\s\"]*[-+]?[\d.]))")
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,' \u00a0\u202f]*([eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _SPACES = re.compile(r"(?<=\d)[' \u00a0\u202f](?=\d{3}(?!\d))")

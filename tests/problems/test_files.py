@@ -68,12 +68,18 @@ def test_a_file_reads_the_same_however_it_was_saved(name, tmp_path):
         'sep=,\n"x","y"\n"1,5",2\n1000,-4\n',
         'id,x,y\n1,1.5,2\n2,"1,000",\u22124\n',
         "1.5 2\n1e3   -4\n",
+        "#depots\n# old,7,7\nname,x,y\n#1,1.5,2\n#2 east,1000,-4\n",
         "1,1.5,2\n2,1000,-4\n",
         "Köln\t1,5\t2\nSão Paulo\t1 000\t-4\n",
     ],
 )
 def test_a_spreadsheets_csv_gives_the_right_numbers(text, tmp_path):
     assert read(tmp_path, "cities.csv", text)._distances.points.tolist() == [[1.5, 2], [1000, -4]]
+
+
+def test_a_spreadsheets_error_is_no_comment(tmp_path):
+    with pytest.raises(InputError, match="line 2: x: '#DIV/0!' is not a number"):
+        read(tmp_path, "cities.csv", "x,y\n#DIV/0!,2\n3,4\n5,6\n")
 
 
 @pytest.mark.parametrize(
