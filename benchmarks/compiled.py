@@ -3,10 +3,9 @@
 import runpy
 from statistics import median
 
-import numpy as np
-
 import brkga_core as brkga
 from brkga_core._problem import CLASSIC
+from brkga_core.decoders.tsp import Tsp
 
 from ._harness import ROOT, Options, main, seeds_of, table
 
@@ -19,14 +18,14 @@ DEVICE long decode(GLOBAL const int *order, int n, GLOBAL const u16 *table) {
 }
 """
 _IN_PLANE = """
-DEVICE long decode(GLOBAL const int *order, int n, GLOBAL const double *RESTRICT points,
-                   GLOBAL double *RESTRICT x, GLOBAL double *RESTRICT y) {
-  for (int i = 0; i < n; ++i) x[i] = points[2 * order[i]], y[i] = points[2 * order[i] + 1];
-  x[n] = x[0], y[n] = y[0];
+DEVICE long decode(GLOBAL const int *order, int n, GLOBAL const double *points) {
+  double x = points[2 * order[n - 1]], y = points[2 * order[n - 1] + 1];
   long total = 0;
   for (int i = 0; i < n; ++i) {
-    const double across = x[i] - x[i + 1], up = y[i] - y[i + 1];
-    total += (int)(BRKGA_EXACT(sqrt)(across * across + up * up) + 0.5);
+    GLOBAL const double *next = points + 2 * order[i];
+    const double across = x - next[0], up = y - next[1];
+    x = next[0], y = next[1];
+    total += (long)(BRKGA_EXACT(sqrt)(across * across + up * up) + 0.5);
   }
   return total;
 }
@@ -52,7 +51,6 @@ def examples(options: Options) -> None:
 
 def against_c(options: Options) -> None:
     """Whole runs of TSP `plain`, with checks off, beside the same method written in C."""
-    from brkga_core.decoders.tsp import Tsp
 
     def row(n: int) -> list[str]:
         translated = Tsp.generate(n, seed=1).method("plain").decoder
@@ -71,11 +69,8 @@ def against_c(options: Options) -> None:
 
 
 def _in_c(translated: brkga.Decoder) -> brkga.Decoder:
-    if "table" in translated._data:
-        return brkga.c_decoder(_BY_TABLE, input="permutation").bind(**translated._data)
-    points = np.ascontiguousarray(translated._data["metric"].points, float)
-    scratch = dict.fromkeys("xy", len(points) + 1)
-    return brkga.c_decoder(_IN_PLANE, input="permutation", scratch=scratch).bind(points=points)
+    source = _BY_TABLE if "table" in translated._data else _IN_PLANE
+    return brkga.c_decoder(source, input="permutation").bind(**translated._data)
 
 
 def _microseconds(result: brkga.Result) -> float:

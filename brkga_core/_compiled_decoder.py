@@ -12,7 +12,7 @@ import numpy as np
 from ._compiler.data import ALLOWED, plain
 from ._compiler.entry import Translation, translate_decoder
 from ._compiler.host import on_host
-from ._compiler.source import users_function
+from ._compiler.source import source_of, users_function
 from ._decoder import Decoder, Function, HostCode, Input, PythonDecoder, check_binding
 from ._device_code import DeviceCode
 from ._errors import CompileError, InputError
@@ -42,7 +42,8 @@ class CompiledDecoder(PythonDecoder):
     def _host_code(self, n: int) -> HostCode:
         self._translate(n, doubles=True)  # so that every backend refuses the same decoders
         if self._vectorised:
-            return HostCode(partial(self._vectorised, **self._data), self.input, batch=True)
+            vectorised = partial(self._vectorised, **self._data)
+            return HostCode(vectorised, self.input, batch=True, only_reads=True)
         genes = np.zeros(1, np.float32 if self.input == "keys" else np.int64)
         arguments = {"": genes, **self._arguments()}
         function = _HostFunction(self._own, arguments, self._check, has_numba())
@@ -70,7 +71,7 @@ class CompiledDecoder(PythonDecoder):
 
 
 def with_batch_form(compiled: Decoder, vectorised: Function) -> Decoder:
-    """The decoder, with a NumPy function of many rows that takes its place on the host."""
+    """The decoder, with a NumPy function that only reads its rows, in its place on the host."""
     both = compiled.bind()
     assert isinstance(both, CompiledDecoder)
     both._vectorised = vectorised
@@ -94,6 +95,7 @@ class _HostFunction:
     def __init__(
         self, function: FunctionType, arguments: dict[str, Any], checked: bool, jit: bool
     ) -> None:
+        source_of(function)  # raises, where `on_host` would run it with NumPy's arithmetic
         self._recipe = function, arguments, checked, jit
         self._data = dict(list(arguments.items())[1:])
         self._interpreted = on_host(function)

@@ -27,6 +27,7 @@ class HostCode:
     function: Function
     input: Input
     batch: Batch
+    only_reads: bool = False  # so it needs no copy of its rows
 
 
 class Decoder(ABC):

@@ -13,6 +13,8 @@ from .shape import Shape
 
 # A driver's thread claims several work-items at once; with too few, one thread would claim all.
 _ITEMS_PER_UNIT = 4
+_KEYS_PER_TICKET = 4096  # threads contend for each ticket, so short rows share one
+_TICKETS_PER_ITEM = 8  # at least, so that all the threads end together
 
 
 class CpuShape(Shape):
@@ -46,11 +48,13 @@ class CpuShape(Shape):
     def advance(self, job: Job, rows: range, steps: int) -> None:
         lane = self.lane
         buffers = *lane.now, lane.ranks, *lane.next, self.orders, self._data, self._workspaces
-        counter = self._tickets, np.uint32(self._tickets_drawn)
+        share = len(rows) // (_TICKETS_PER_ITEM * self._items)
+        per_ticket = max(min(_KEYS_PER_TICKET // job.stride, share), 1)
+        counter = self._tickets, np.uint32(self._tickets_drawn), np.int32(per_ticket)
         arguments = job.pack(rows, steps), *buffers, lane.report, *counter
         lane.stream.launch(self._advance, self._items, 1, *arguments)
-        # Each work-item also draws the one ticket that tells it to stop.
-        self._tickets_drawn = (self._tickets_drawn + len(rows) + self._items) % 2**32
+        # Each work-item also gets the one ticket that is not full, or lies past the end.
+        self._tickets_drawn = (self._tickets_drawn + len(rows) // per_ticket + self._items) % 2**32
 
     def rank(self, entry: int) -> None:
         self._launch_rank(range(self.lane.job.populations), entry)

@@ -27,8 +27,8 @@ BRKGA_KERNEL brkga_rank(brkga_job job, GLOBAL const u64 *scores, GLOBAL i32 *ran
   for (i32 slot = 0; slot < size; ++slot) from[slot] = slot;
   for (i64 run = 1; run < size; run *= 2) {
     for (i64 start = 0; start < size; start += 2 * run)
-      brkga_merge_slots(own, job.populations, from, to, start, min(start + run, (i64)size),
-                        min(start + 2 * run, (i64)size));
+      brkga_merge_slots(own, job.populations, from, to, start, BRKGA_MIN(start + run, size),
+                        BRKGA_MIN(start + 2 * run, size));
     GLOBAL i32 *merged = to;
     to = from;
     from = merged;

@@ -7,6 +7,8 @@
 #define BRKGA_MOST_IN_BUCKET 64
 #define BRKGA_LANE_INDEX (int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
 
+typedef struct __attribute__((packed)) { uint16 lanes; } brkga_unaligned;
+
 // Each array has room for `brkga_sort_room(n)` integers.
 typedef struct { GLOBAL i32 *order, *items, *buckets, *counts; } brkga_sort_space;
 
@@ -20,9 +22,10 @@ DEVICE int16 brkga_running_sum(int16 x) {
 }
 
 DEVICE i32 brkga_greatest(int16 x) {
-  const int8 eight = max(x.lo, x.hi);
-  const int4 four = max(eight.lo, eight.hi);
-  return max(max(four.x, four.y), max(four.z, four.w));
+  const int8 eight = BRKGA_MAX(x.lo, x.hi);
+  const int4 four = BRKGA_MAX(eight.lo, eight.hi);
+  const int2 two = BRKGA_MAX(four.lo, four.hi);
+  return BRKGA_MAX(two.x, two.y);
 }
 
 // Turns counts into starts. Returns the greatest count, and whether 32 buckets on end are empty.
@@ -30,7 +33,7 @@ DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
   int16 total = 0, greatest = 0;
   for (i32 i = 0; i < vectors; ++i) {
     const int16 count = counts[i], ends = brkga_running_sum(count);
-    greatest = max(greatest, count);
+    greatest = BRKGA_MAX(greatest, count);
     counts[i] = total + ends - count;
     total += ends.sf;
   }
@@ -43,12 +46,14 @@ DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
 
 // An item is a key followed by its gene's index, less the top bits that do not fit in 32. Without
 // a gap, neighbours are so close that the sign of their wrapped difference still orders them.
-DEVICE void brkga_order_pairs(GLOBAL u32 *left, GLOBAL u32 *right, i32 vectors) {
+DEVICE void brkga_order_pairs(GLOBAL i32 *firsts, GLOBAL i32 *seconds, i32 vectors) {
+  GLOBAL brkga_unaligned *left = (GLOBAL brkga_unaligned *)firsts;
+  GLOBAL brkga_unaligned *right = (GLOBAL brkga_unaligned *)seconds;
   for (i32 i = 0; i < vectors; ++i) {
-    const uint16 a = vload16(i, left), b = vload16(i, right);
-    const uint16 excess = as_uint16(max(as_int16(a - b), (int16)0));
-    vstore16(a - excess, i, left);
-    vstore16(b + excess, i, right);
+    const uint16 a = left[i].lanes, b = right[i].lanes;
+    const int16 swap = as_int16(a - b) > 0;
+    left[i].lanes = swap ? b : a;
+    right[i].lanes = swap ? a : b;
   }
 }
 
@@ -58,8 +63,8 @@ DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, 
   const uint16 last = ((u32)BRKGA_GRID << index_bits) - 1;
   GLOBAL uint16 *order = (GLOBAL uint16 *)space.order;
   GLOBAL uint16 *even = (GLOBAL uint16 *)space.items, *odd = (GLOBAL uint16 *)space.buckets;
-  vstore16(last, 0, (GLOBAL u32 *)order + n);
-  vstore16(last, 1, (GLOBAL u32 *)order + n);
+  GLOBAL brkga_unaligned *padding = (GLOBAL brkga_unaligned *)(space.order + n);
+  padding[0].lanes = padding[1].lanes = last;
   for (i32 i = 0; i < vectors; ++i) {
     const uint16 a = order[2 * i], b = order[2 * i + 1];
     even[i] = (uint16)(a.even, b.even);
@@ -67,8 +72,8 @@ DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, 
   }
   even[vectors] = last;
   for (i32 round = 0; round < rounds; ++round) {
-    if (round & 1) brkga_order_pairs((GLOBAL u32 *)odd, (GLOBAL u32 *)even + 1, vectors);
-    else brkga_order_pairs((GLOBAL u32 *)even, (GLOBAL u32 *)odd, vectors);
+    if (round & 1) brkga_order_pairs(space.buckets, space.items + 1, vectors);
+    else brkga_order_pairs(space.items, space.buckets, vectors);
   }
   for (i32 i = 0; i < vectors; ++i) {
     const uint16 a = even[i] & index_mask, b = odd[i] & index_mask;

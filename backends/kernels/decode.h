@@ -31,8 +31,8 @@ DEVICE void brkga_reorder(GLOBAL f32 *keys, GLOBAL const f32 *sorted, GLOBAL con
       for (i32 j = 0; j < n; ++j) keys[j] = 0.0f;  // queued generations will still sort these
       return;
     }
-    lifted = max(lifted, (i32)(sorted[i] * BRKGA_GRID) - i);
-    keys[order[i]] = (f32)(min(lifted, BRKGA_GRID - n) + i) * BRKGA_GRID_STEP;
+    lifted = BRKGA_MAX(lifted, (i32)(sorted[i] * BRKGA_GRID) - i);
+    keys[order[i]] = (f32)(BRKGA_MIN(lifted, BRKGA_GRID - n) + i) * BRKGA_GRID_STEP;
   }
 }
 

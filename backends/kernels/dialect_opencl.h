@@ -30,14 +30,15 @@ typedef double f64;
 #define BRKGA_ATOMIC_CAS(place, expected, value) atomic_cmpxchg(place, expected, value)
 #define BRKGA_F32_BITS(x) as_uint(x)
 #define BRKGA_LEADING_ZEROS(x) ((i32)clz((u64)(x)))
-#define BRKGA_BIT_COUNT(x) ((i32)popcount((u64)(x)))
 
 #if BRKGA_POCL
 #define BRKGA_INLINE static inline __attribute__((always_inline))
+#define BRKGA_BIT_COUNT(x) __builtin_popcountl((u64)(x))
 #define BRKGA_UNLIKELY(x) __builtin_expect((x) != 0, 0)
 #define BRKGA_PREFETCH(place) __builtin_prefetch((const void *)(size_t)(place))
 #else
 #define BRKGA_INLINE static inline
+#define BRKGA_BIT_COUNT(x) ((i32)popcount((u64)(x)))
 #define BRKGA_PREFETCH(place)
 #define BRKGA_UNLIKELY(x) (x)
 #endif

@@ -19,6 +19,10 @@ typedef struct {
 #define BRKGA_GRID 16777216
 #define BRKGA_GRID_STEP (1.0f / BRKGA_GRID)
 
+// PoCL calls its own min, max, vload and vstore without inlining them, so hot loops avoid those.
+#define BRKGA_MIN(a, b) ((b) < (a) ? (b) : (a))
+#define BRKGA_MAX(a, b) ((b) > (a) ? (b) : (a))
+
 // The row that holds this rank. `ranks` has each population's slots from best to worst.
 DEVICE i64 brkga_row_of(const brkga_job *job, GLOBAL const i32 *ranks, i32 population, i32 rank) {
   return (i64)ranks[(i64)population * job->size + rank] * job->populations + population;

@@ -31,8 +31,10 @@ class OpenClStream(Stream):
         self._copies: list[cl.Event] = []  # dropping such an event would wait for it
 
     def launch(self, kernel: Kernel, groups: int, group_size: int, *arguments: Any) -> None:
+        # `set_arg` tells a plain value from a buffer by C++ exceptions, which outlast a launch.
+        set_value = getattr(kernel, "_set_arg_buf", kernel.set_arg)
         for index, argument in enumerate(arguments):
-            kernel.set_arg(index, argument)
+            (kernel.set_arg if isinstance(argument, cl.Buffer) else set_value)(index, argument)
         cl.enqueue_nd_range_kernel(self.native, kernel, (groups * group_size,), (group_size,))
 
     def upload(self, buffer: Buffer, array: Array, offset: int = 0) -> None:

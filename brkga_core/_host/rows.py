@@ -17,12 +17,11 @@ def decode_rows(
 
     `orders` are the permutations, if the caller has them already.
     """
-    if code.input == "keys":
-        before: Array = keys
-        genes: Array = keys.copy()
-    else:
-        before = argsort(keys) if orders is None else orders
-        genes = before.astype(np.int64)
+    before = keys if code.input == "keys" else argsort(keys) if orders is None else orders
+    dtype = np.float32 if code.input == "keys" else np.int64
+    if code.only_reads:
+        return _call(code, before.astype(dtype, copy=False), fitness, halt) == len(keys)
+    genes: Array = before.astype(dtype)
     done = _call(code, genes, fitness, halt)
     changed = np.flatnonzero((genes[:done] != before[:done]).any(axis=1))
     if len(changed):

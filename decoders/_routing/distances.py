@@ -118,12 +118,21 @@ class Distances:
             return np.asarray(self.table.ravel().take(np.asarray(origins) * len(self) + ends))
         return self._compute(origins, ends)
 
+    def around(self, tours: Array) -> Array:
+        """The leg into each place of each row, which is a cycle."""
+        if self.table.size or self.on_globe:
+            return self.between(np.roll(tours, 1, axis=1), tours)
+        visited = (axis.take(tours) for axis in self.axes)
+        return self._of_gaps([np.roll(each, 1, axis=1) - each for each in visited])
+
     def _compute(self, origins: Array | int, ends: Array | int) -> Array:
-        rule = RULES[self.rule][0]
         if self.on_globe:
-            arcs = _on_globe(rule, self.axes[:, origins], self.axes[:, ends])
+            arcs = _on_globe(RULES[self.rule][0], self.axes[:, origins], self.axes[:, ends])
             return np.where(origins == ends, 0.0, arcs)
-        gaps = [axis.take(origins) - axis.take(ends) for axis in self.axes]
+        return self._of_gaps([axis.take(origins) - axis.take(ends) for axis in self.axes])
+
+    def _of_gaps(self, gaps: list[Array]) -> Array:
+        rule = RULES[self.rule][0]
         if rule == metric.MANHATTAN:
             return np.asarray(np.floor(np.sum(np.abs(gaps), axis=0) + 0.5))
         if rule == metric.MAXIMUM:

@@ -28,13 +28,10 @@ def distance(metric: Metric, a: int, b: int) -> float:
         return float(metric.table[a, b])
     if metric.rounded_in_plane or metric.exact_in_plane:
         points = metric.points
-        return in_plane(metric, points[a, 0] - points[b, 0], points[a, 1] - points[b, 1])
+        across, up = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1]
+        length = np.sqrt(across * across + up * up)
+        return float(np.floor(length + 0.5) if metric.rounded_in_plane else length)
     return _by_rule(metric.rule, metric.points[a], metric.points[b]) if a != b else 0.0
-
-
-def in_plane(metric: Metric, across: float, up: float) -> float:
-    length = np.sqrt(across * across + up * up)
-    return float(np.floor(length + 0.5) if metric.rounded_in_plane else length)
 
 
 def _by_rule(rule: int, one: Array, other: Array) -> float:

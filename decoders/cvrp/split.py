@@ -30,7 +30,7 @@ def greedy_cost(order: Array, fleet: Fleet) -> float:
 
 @decoder(input="permutation", compile=True, check=False)
 def split_cost(order: Array, fleet: Fleet) -> float:
-    return cut_optimally(order, fleet, np.empty(len(order), np.uint32))
+    return cut_optimally(order, fleet, np.empty(0, np.uint32))
 
 
 def cut_greedily(order: Array, fleet: Fleet, starts: Array) -> float:
@@ -52,37 +52,56 @@ def cut_greedily(order: Array, fleet: Fleet, starts: Array) -> float:
 
 
 def cut_optimally(order: Array, fleet: Fleet, starts: Array) -> float:
-    """As `cut_greedily`, with the best cuts."""
-    along = np.empty(len(order))  # the length of the giant tour up to each client
-    along[0] = 0.0
+    """As `cut_greedily`, with the best cuts. `starts` is set where routes end, or is empty."""
+    if fleet.limited:
+        return _cut_within_limit(order, fleet, starts)
+    return _cut_by_load(order, fleet, starts)
+
+
+def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
+    """In linear time: the best start of a route is the least of a sliding window (Vidal 2016).
+
+    A start costs the detours to the depot of all the cuts up to it. A monotone queue would
+    mispredict a branch at every client, so the window is kept in two parts: for the older one,
+    the least cost from each start on; for the newer one, only the least cost.
+    """
+    n, loads = len(order), np.empty(len(order) + 2, np.int64)
+    costs, older, least = np.empty(n), np.empty(n), np.empty(n)
+    length, back, best, newer, first, border = 0.0, 0.0, 0.0, math.inf, 0, -1
+    loads[0], load, last = 0, 0, order[0] + 1
+    for at, gene in enumerate(order):
+        client = gene + 1
+        leg = distance(fleet.metric, last, client)
+        costs[at] = cost = best + (back + fleet.outward[client] - leg)
+        length, back, last, newer = length + leg, fleet.homeward[client], client, min(newer, cost)
+        load += fleet.demand[client]
+        loads[at + 1] = loads[at + 2] = load
+        first = _first_start(loads, first, load - fleet.capacity)
+        if first > border:
+            lowest, newer, border = math.inf, math.inf, at
+            for start in range(at, first - 1, -1):
+                older[start] = lowest = min(lowest, costs[start])
+        least[at] = best = min(older[first], newer)
+    end = n - 1
+    for start in range(len(starts) - 1, -1, -1):
+        if costs[start] == least[end]:
+            starts[end], end = start, start - 1
+    return float(length + back + best)
+
+
+def _first_start(loads: Array, first: int, surplus: int) -> int:
+    """The earliest start that sheds the surplus. Three steps need no branch, and mostly do."""
+    first += (loads[first] < surplus) + (loads[first + 1] < surplus) + (loads[first + 2] < surplus)
+    while loads[first] < surplus:
+        first += 1
+    return int(first)
+
+
+def _cut_within_limit(order: Array, fleet: Fleet, starts: Array) -> float:
+    """With two constraints no start dominates another, so each feasible route is tried."""
+    along = np.zeros(len(order))  # the length of the giant tour up to each client
     for at in range(1, len(order)):
         along[at] = along[at - 1] + distance(fleet.metric, order[at - 1] + 1, order[at] + 1)
-    if fleet.limited:
-        return _cut_within_limit(order, fleet, along, starts)
-    return _cut_by_load(order, fleet, along, starts)
-
-
-def _cut_by_load(order: Array, fleet: Fleet, along: Array, starts: Array) -> float:
-    """In linear time, with a queue of route starts that rise in both cost and load (Vidal 2016)."""
-    n = len(order)
-    costs, loads, places = np.empty(n), np.empty(n, np.int64), np.empty(n, np.uint32)
-    best, load, head, tail = 0.0, 0, 0, 0
-    for at, gene in enumerate(order):
-        cost = best + (fleet.outward[gene + 1] - along[at])
-        while tail > head and costs[tail - 1] >= cost:
-            tail -= 1
-        costs[tail], loads[tail], places[tail] = cost, load, at
-        tail += 1
-        load += fleet.demand[gene + 1]
-        while load - loads[head] > fleet.capacity:
-            head += 1
-        best = costs[head] + (along[at] + fleet.homeward[gene + 1])
-        starts[at] = places[head]
-    return best
-
-
-def _cut_within_limit(order: Array, fleet: Fleet, along: Array, starts: Array) -> float:
-    """With two constraints no start dominates another, so each feasible route is tried."""
     best = np.full(len(order) + 1, math.inf)
     best[0] = 0.0
     for start in range(len(order)):
@@ -98,28 +117,30 @@ def _cut_within_limit(order: Array, fleet: Fleet, along: Array, starts: Array) -
             length = offset + along[end] + fleet.homeward[client]
             fits = end == start or length + service <= fleet.limit
             if fits and best[start] + length < best[end + 1]:
-                best[end + 1], starts[end] = best[start] + length, start
+                best[end + 1] = best[start] + length
+                if len(starts):
+                    starts[end] = start
     return float(best[-1])
 
 
 def split_costs(distances: Distances, orders: Array, fleet: Fleet) -> Array:
     """`split_cost` of many rows at once, with no length limit, for the NumPy backend."""
-    clients = orders.T + 1
-    along = np.zeros(clients.shape)
-    np.cumsum(distances.between(clients[:-1], clients[1:]), axis=0, dtype=float, out=along[1:])
-    after = fleet.demand[clients].cumsum(axis=0, dtype=np.int64)
-    before = after - fleet.demand[clients] + fleet.capacity
-    costs, closing = fleet.outward[clients] - along, along + fleet.homeward[clients]
+    clients = np.ascontiguousarray(orders.T) + 1
+    legs = distances.between(clients[:-1], clients[1:]).astype(float)
+    demands, backs = fleet.demand[clients], fleet.homeward[clients]
+    loads = demands.cumsum(axis=0, dtype=np.int64)
+    reach = loads - demands + fleet.capacity  # the load up to which a route from here fits
+    costs = fleet.outward[clients].astype(float)
+    costs[1:] = backs[:-1] + costs[1:] - legs
     best, first = np.zeros(len(orders)), 0
     for at in range(len(clients)):
         costs[at] += best
-        while (before[first] < after[at]).all():
+        while (reach[first] < loads[at]).all():
             first += 1
         window = slice(first, at + 1)
-        best = (
-            np.where(before[window] >= after[at], costs[window], np.inf).min(axis=0) + closing[at]
-        )
-    return best
+        best = np.where(reach[window] >= loads[at], costs[window], np.inf).min(axis=0)
+    length = legs.cumsum(axis=0)[-1] if len(legs) else 0.0
+    return np.asarray(length + backs[-1] + best)
 
 
 def routes_of(order: Array, starts: Array) -> list[list[int]]:
