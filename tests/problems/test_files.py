@@ -78,7 +78,7 @@ def test_a_spreadsheets_csv_gives_the_right_numbers(text, tmp_path):
 
 
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
-    with pytest.raises(InputError, match="line 2: x: '#DIV/0!' is not a number"):
+    with pytest.raises(brkga.InputError, match="line 2: x: '#DIV/0!' is not a number"):
         read(tmp_path, "cities.csv", "x,y\n#DIV/0!,2\n3,4\n5,6\n")
 
 
