@@ -76,16 +76,17 @@ def workers(options: Options) -> None:
 
 
 def memory(options: Options) -> None:
-    """Resident memory in MB over 100,000 generations of 100 cities; history takes 1.6 of them."""
+    """Resident memory in MB over 100,000 generations of 100 cities."""
     method, sizes = Tsp.generate(100, seed=1).method("plain"), []
     with brkga.Brkga(method.decoder, 100, backend=options.backend, **method.defaults) as search:
         for count in 1000, 9000, 40_000, 50_000:
             search.evolve(count)
             pages = int(Path("/proc/self/statm").read_text().split()[1])
+            resident, history = pages * os.sysconf("SC_PAGESIZE"), search.result().history.nbytes
             sizes.append(
-                (f"{search.generation:,}", f"{pages * os.sysconf('SC_PAGESIZE') / 1e6:.1f}")
+                (f"{search.generation:,}", f"{resident / 1e6:.1f}", f"{history / 1e6:.1f}")
             )
-    table(("generation", "MB"), sizes)
+    table(("generation", "MB", "of which the history"), sizes)
 
 
 def footprint(options: Options) -> None:

@@ -54,7 +54,8 @@ class Progress:
         if self.beats(fitness, self.best):
             self.best, self.best_at = fitness, self.generation
         if self.generation == len(self.records):
-            self.records = np.concatenate([self.records, np.zeros_like(self.records)])
+            full, self.records = self.records, np.zeros(2 * self.generation, RECORD)
+            self.records[: len(full)] = full
         self.records[self.generation] = self.generation, seconds, self.best
 
     def history(self) -> History:

@@ -31,13 +31,16 @@ class Choice(NamedTuple):
 @decoder(compile=True, check=False)
 def threshold_cost(keys: Array, matrix: Matrix) -> float:
     for row in range(len(matrix.columns_of.starts) - 1):
-        need = matrix.k
-        for column in entries_of(matrix.columns_of, row):
-            need -= keys[column] < 0.5
-            if need == 0:
-                break
-        if need:
-            return math.inf
+        need, columns = matrix.k, entries_of(matrix.columns_of, row)
+        while need > 0 and len(columns) >= 4:  # one by one, each would be a branch to mispredict
+            need -= (keys[columns[0]] < 0.5) + (keys[columns[1]] < 0.5)
+            need -= (keys[columns[2]] < 0.5) + (keys[columns[3]] < 0.5)
+            columns = columns[4:]
+        if need > 0:
+            for column in columns:
+                need -= keys[column] < 0.5
+            if need > 0:
+                return math.inf
     total = 0
     for column in range(len(keys)):
         total += matrix.costs[column] * (keys[column] < 0.5)
