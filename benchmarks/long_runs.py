@@ -79,7 +79,7 @@ def memory(options: Options) -> None:
     """Resident memory in MB over 100,000 generations of 100 cities."""
     method, sizes = Tsp.generate(100, seed=1).method("plain"), []
     with brkga.Brkga(method.decoder, 100, backend=options.backend, **method.defaults) as search:
-        for count in 1000, 9000, 40_000, 50_000:
+        for count in 1000, 9000, 60_000, 30_000:  # the history last doubles its room at 65,536
             search.evolve(count)
             pages = int(Path("/proc/self/statm").read_text().split()[1])
             resident, history = pages * os.sysconf("SC_PAGESIZE"), search.result().history.nbytes

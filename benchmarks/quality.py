@@ -70,7 +70,8 @@ def tsp(options: Options) -> None:
     """The mean gap to the optimum, with a time limit beside the default `stall`."""
 
     def rows() -> Iterator[list[object]]:
-        for file in sorted(public("tsp").glob(f"*{options.only}*tsp"), key=_size):
+        files = (file for file in public("tsp").glob("*tsp") if options.only in file.name)
+        for file in sorted(files, key=_size):
             try:
                 instance = Tsp.read(file)
             except InputError as refusal:

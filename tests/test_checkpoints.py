@@ -86,18 +86,8 @@ def test_a_run_killed_at_twenty_random_moments_ends_the_same(tmp_path):
 def test_a_signal_saves_and_reports_and_the_command_resumes(tmp_path, brkga_command, number):
     file, path = tmp_path / "cities.tsp", tmp_path / "run.ckpt"
     Tsp.generate(40, seed=1).write(file)
-    solve = [
-        "solve",
-        "tsp",
-        file,
-        "--decoder",
-        "plain",
-        "--backend",
-        "numpy",
-        "--seed",
-        "1",
-        "--json",
-    ]
+    flags = "--decoder plain --backend numpy --seed 1 --json"
+    solve = ["solve", "tsp", file, *flags.split()]
     command = [*BRKGA, *solve, "--time-limit", "100", "--checkpoint", path]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         while not path.exists() and process.poll() is None:

@@ -54,18 +54,8 @@ def test_any_number_of_ranks_resumes_any_other_to_the_one_answer(tmp_path):
 def test_rank_0_alone_reports_and_spare_ranks_wait(tmp_path, brkga_command, opencl):
     file = tmp_path / "cities.tsp"
     Tsp.generate(30, seed=1).write(file)
-    solve = [
-        "solve",
-        "tsp",
-        file,
-        "--decoder",
-        "plain",
-        "--seed",
-        "1",
-        "--json",
-        "--target",
-        "50000",
-    ]
+    flags = "--decoder plain --seed 1 --json --target 50000"
+    solve = ["solve", "tsp", file, *flags.split()]
     solve += ["--generations", "120", "--exchange-every", "7"]
     alone = json.loads(brkga_command(*solve)[1])
     command = [MPIEXEC, "-n", "4", *BRKGA, *solve, "--cluster", "mpi"]
