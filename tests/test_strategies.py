@@ -36,6 +36,14 @@ def test_kendall_counts_the_pairs_in_opposite_order(pairs):
     assert distance.kendall(one.copy(), other[None].copy()) == [opposite / len(genes)]
 
 
+@pytest.mark.parametrize("n", [500, 501])
+def test_kendall_counts_alike_by_either_method(n):
+    keys = np.random.default_rng(n).random((3, n), np.float32)
+    first, second = np.triu_indices(n, 1)
+    rising = keys[:, first] <= keys[:, second]
+    assert (distance.kendall(keys[0], keys) == (rising != rising[0]).mean(axis=1)).all()
+
+
 def test_distances_of_known_pairs():
     assert distance.kendall(rows(0.2, 0.3, 0.1), rows([0.1, 0.3, 0.2])) == [1 / 3]
     assert distance.hamming(rows(0.1, 0.5, 0.9, 0), rows([0.4, 0.49, 0.5, 0.7])) == [0.5]

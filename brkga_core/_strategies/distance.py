@@ -4,6 +4,8 @@ import numpy as np
 
 from .._keys import Array, Keys, argsort
 
+_MOST_TO_COMPARE = 500  # genes; for so few, trying all pairs beats a call of SciPy's merge sort
+
 
 def hamming(keys: Keys, others: Keys) -> Array:
     """The share of keys that are on opposite sides of 0.5."""
@@ -17,14 +19,16 @@ def unequal(keys: Keys, others: Keys) -> Array:
 
 def kendall(keys: Keys, others: Keys) -> Array:
     """The share of pairs of genes that are in opposite order."""
+    pairs = max(len(keys) * (len(keys) - 1) // 2, 1)
+    ranks = np.argsort(argsort(keys))[argsort(others)]
+    if len(keys) <= _MOST_TO_COMPARE:
+        later = np.tri(len(keys), dtype=bool)
+        counts = [np.count_nonzero((row[:, None] < row) & later) for row in ranks.astype(np.int16)]
+        return np.array(counts) / pairs
     from scipy.stats import kendalltau
 
-    pairs = len(keys) * (len(keys) - 1) // 2
-    if not pairs:
-        return np.zeros(len(others))
-    ranks = np.argsort(argsort(keys))
-    taus = [kendalltau(np.arange(len(keys)), ranks[order]).statistic for order in argsort(others)]
-    return np.asarray(np.rint((1 - np.array(taus)) / 2 * pairs) / pairs)
+    taus = np.array([kendalltau(np.arange(len(keys)), row).statistic for row in ranks])
+    return np.asarray(np.rint((1 - taus) / 2 * pairs) / pairs)
 
 
 MEASURES = {"hamming": hamming, "kendall": kendall, "unequal": unequal}
