@@ -36,6 +36,7 @@ def selection(options: Options) -> None:
             chance, low, high, undecided = study.compare(*pair, "generations")
             rows.append([*pair, f"{chance:.3f}", f"{low:.2f} to {high:.2f}", f"{undecided:.0%}"])
         table(("first", "second", "Pr(T1 <= T2)", "95% interval", "undecided"), rows)
+        print()
 
 
 def restarts(options: Options) -> None:
@@ -99,11 +100,11 @@ def _study(
     )
 
     def row(label: str) -> list[object]:
-        reached = sum(trial.reached for trial in study.trials if trial.label == label)
+        reached = [trial.reached for trial in study.trials if trial.label == label]
         times = [study.quantile(label, share, "generations") for share in (0.25, 0.5, 0.75, 0.9, 1)]
         return [
             label,
-            f"{reached} of {options.seeds}",
+            f"{sum(reached)} of {len(reached)}",
             *("-" if t is None else int(t) for t in times),
         ]
 

@@ -28,7 +28,8 @@ class Operations:
         self.time_sort()
 
     def teardown(self, *_: str) -> None:
-        self.backend.close()
+        if hasattr(self, "backend"):  # asv calls this after a skip too
+            self.backend.close()
 
     def time_init(self, *_: str) -> None:
         self.backend.init(0)
