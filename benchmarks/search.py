@@ -40,9 +40,9 @@ def selection(options: Options) -> None:
 
 
 def restarts(options: Options) -> None:
-    """Generations to the target of stn243; a run that reaches 2,000 has missed."""
-    variants = {f"restart_after {count}": {"restart_after": count} for count in (0, 60, 200)}
-    study = _study("stn243", variants, options, generations=2000)
+    """Generations to the target of stn243; a run that reaches 500 has missed."""
+    variants = {f"restart_after {count}": {"restart_after": count} for count in (0, 50)}
+    study = _study("stn243", variants, options, generations=500)
     if options.chart:
         figure = new_figure(7)
         study.plot(figure.subplots(), "generations")
