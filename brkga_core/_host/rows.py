@@ -17,11 +17,13 @@ def decode_rows(
 
     `orders` are the permutations, if the caller has them already.
     """
-    before = keys if code.input == "keys" else argsort(keys) if orders is None else orders
-    dtype = np.float32 if code.input == "keys" else np.int64
+    before: Array = keys
+    dtype: type[np.generic] = np.float32
+    if code.input == "permutation":
+        before, dtype = argsort(keys) if orders is None else orders, np.int64
     if code.only_reads:
         return _call(code, before.astype(dtype, copy=False), fitness, halt) == len(keys)
-    genes: Array = before.astype(dtype)
+    genes = before.astype(dtype)
     done = _call(code, genes, fitness, halt)
     changed = np.flatnonzero((genes[:done] != before[:done]).any(axis=1))
     if len(changed):

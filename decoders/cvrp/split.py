@@ -90,7 +90,7 @@ def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
 
 
 def _first_start(loads: Array, first: int, surplus: int) -> int:
-    """The earliest start that sheds the surplus. Three steps need no branch, and mostly do."""
+    """The earliest start that sheds the surplus. Three steps with no branch mostly reach it."""
     first += (loads[first] < surplus) + (loads[first + 1] < surplus) + (loads[first + 2] < surplus)
     while loads[first] < surplus:
         first += 1
