@@ -22,13 +22,14 @@ test-cuda: .venv-cuda/ready
 test-races: .venv/test
 	$(BIN)/python $(PYTEST) -m oclgrind --no-skips
 
-# mypy needs the package in its installed shape, so it gets a folder of links.
+# mypy and import-linter need the package in its installed shape, so they get a copy of it.
 lint: .venv/dev .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed/brkga_core
-	ln -s "$(CURDIR)"/brkga_core/* "$(CURDIR)/backends" "$(CURDIR)/decoders" build/typed/brkga_core
-	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p brkga_core
+	rm -rf build/typed && mkdir -p build/typed
+	cp -R brkga_core pyproject.toml build/typed && cp -R backends decoders build/typed/brkga_core
+	cd build/typed && ../../$(BIN)/lint-imports --no-cache
+	cd build/typed && ../../$(BIN)/mypy -p brkga_core
 
 speed: .venv/core
 	$(BIN)/python -m benchmarks.speed

@@ -1,1 +1,11 @@
-"""The built-in backends. Private: choose one with the `backend` setting."""
+"""The backends, which hold the populations. Private: choose one with the `backend` setting.
+
+registry      finds a backend and a device by name, and chooses them for "auto"
+sorting       `segmented_sort`, the devices' sort on its own
+numpy/        the reference, which defines every bit that the others must produce
+device/       all the scheduling for a device, in terms of a `Runtime`
+opencl/ cuda/ a `Runtime` each
+kernels/      the C that both of those run
+
+It may import `backend` and the folders below it, and knows nothing of the engine.
+"""

@@ -4,7 +4,8 @@ import runpy
 from statistics import median
 
 import brkga_core as brkga
-from brkga_core._problem import CLASSIC
+from brkga_core._decoding.decorator import as_runnable
+from brkga_core.decoders._defaults import CLASSIC
 from brkga_core.decoders.tsp import Tsp
 
 from ._harness import ROOT, Options, main, seeds_of, table
@@ -38,7 +39,8 @@ def examples(options: Options) -> None:
     def row(name: str) -> list[str]:
         example = runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
         compiled = example["decoder"]
-        plain = brkga.decoder(compiled.__wrapped__, input=compiled.input).bind(**compiled._data)
+        data = as_runnable(compiled).bound_data
+        plain = brkga.decoder(compiled.__wrapped__, input=compiled.input).bind(**data)
         settings = {**example["settings"], "backend": options.backend, "workers": 1, "seed": 1}
         slow, fast = (
             _microseconds(brkga.solve(form, example["n"], time_limit=2, **settings))
@@ -69,8 +71,9 @@ def against_c(options: Options) -> None:
 
 
 def _in_c(translated: brkga.Decoder) -> brkga.Decoder:
-    source = _BY_TABLE if "table" in translated._data else _IN_PLANE
-    return brkga.c_decoder(source, input="permutation").bind(**translated._data)
+    data = as_runnable(translated).bound_data
+    source = _BY_TABLE if "table" in data else _IN_PLANE
+    return brkga.c_decoder(source, input="permutation").bind(**data)
 
 
 def _microseconds(result: brkga.Result) -> float:

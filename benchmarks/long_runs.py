@@ -10,10 +10,12 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
+from unittest import mock
 
 import brkga_core as brkga
-from brkga_core._keys import Keys
-from brkga_core._machine import timed
+from brkga_core._base.keys import Keys
+from brkga_core._base.machine import timed
+from brkga_core._engine.checkpoints.saver import Saver
 from brkga_core.decoders.cover import Cover
 from brkga_core.decoders.tsp import Tsp
 
@@ -30,10 +32,15 @@ def checkpoints(options: Options) -> None:
     def row(n: int) -> list[str]:
         method, file = Tsp.generate(n, seed=1).method("plain"), BUILD / "run.ckpt"
         settings = {**method.defaults, "backend": options.backend, "time_limit": 30}
-        with brkga.Brkga(method.decoder, n, checkpoint=file, **settings) as search:
-            saver, spent = search._run.saver, []
-            save = saver.save
-            saver.save = lambda path: spent.append(timed(lambda: save(path)))  # type: ignore[method-assign]
+        save, spent = Saver.save, []
+
+        def timed_save(saver: Saver, path: Path) -> None:
+            spent.append(timed(lambda: save(saver, path)))
+
+        with (
+            mock.patch.object(Saver, "save", timed_save),
+            brkga.Brkga(method.decoder, n, checkpoint=file, **settings) as search,
+        ):
             seconds = search.run().seconds
         megabytes = file.stat().st_size / 1e6
         return [f"{n:,}", f"{megabytes:.1f}", str(len(spent)), f"{sum(spent) / seconds:.2%}"]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import brkga_core as brkga
-from brkga_core._keys import Array
-from brkga_core._plots import new_figure, save_figure
+from brkga_core._base.keys import Array
+from brkga_core._io.plots import new_figure, save_figure
 from brkga_core.decoders.cvrp import Cvrp
 from brkga_core.decoders.tsp import Tsp
 

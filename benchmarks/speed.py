@@ -6,8 +6,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from brkga_core import Result
-from brkga_core._plots import new_figure, save_figure
-from brkga_core._problem import problem_class
+from brkga_core._io.plots import new_figure, save_figure
+from brkga_core.decoders._registry import problem_class
 
 from ._harness import BUILD, Options, has_public_instances, main, public, seeds_of, table
 from ._yardstick import baseline_seconds

@@ -1,28 +1,37 @@
-"""The Biased Random-Key Genetic Algorithm: write a decoder, and `solve` does the rest."""
+"""The Biased Random-Key Genetic Algorithm: write a decoder, and `solve` does the rest.
+
+This module gathers the public names. docs/architecture.md is the map of the folders behind them.
+"""
 
 from pathlib import Path as _Path
-
-from ._c_decoder import c_decoder
-from ._decoder import Decoder, decoder
-from ._engine import Brkga, solve
-from ._errors import BackendError, BrkgaError, CompileError, InputError
-from ._launch_decoder import DeviceBatch, launch_decoder
-from ._registry import devices
-from ._result import Result
-from ._segmented_sort import segmented_sort
-from ._time_to_target import TimeToTarget, time_to_target
-from .backend import Backend, Population
 
 # In a checkout, `backends` and `decoders` stand beside this package instead of inside it.
 if not (_Path(__file__).parent / "backends").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
 
-__version__ = "0.1.0"
+from . import _old_pickles
+from ._analysis.time_to_target import Comparison, TimeToTarget, Trial, time_to_target
+from ._base.errors import BackendError, BrkgaError, CompileError, InputError
+from ._base.version import VERSION as _VERSION
+from ._decoding.c_decoder import c_decoder
+from ._decoding.decoder import Decoder
+from ._decoding.decorator import decoder
+from ._decoding.launch_decoder import DeviceBatch, launch_decoder
+from ._engine import Brkga, solve
+from ._engine.result import Result
+from .backend import Backend, Population
+from .backends.registry import devices
+from .backends.sorting import segmented_sort
+
+_old_pickles.alias_moved_modules()
+
+__version__ = _VERSION
 __all__ = [
     "Backend",
     "BackendError",
     "Brkga",
     "BrkgaError",
+    "Comparison",
     "CompileError",
     "Decoder",
     "DeviceBatch",
@@ -30,6 +39,7 @@ __all__ = [
     "Population",
     "Result",
     "TimeToTarget",
+    "Trial",
     "c_decoder",
     "decoder",
     "devices",

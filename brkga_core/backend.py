@@ -8,9 +8,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ._decoder import Decoder
-from ._host.decoding import HostDecoding
-from ._keys import Fitness, Keys
+from ._base.keys import Fitness, Keys
+from ._decoding.decoder import Decoder
+from ._decoding.decorator import as_runnable
+from ._decoding.host.decoding import HostRunner
 
 __all__ = ["Backend", "Breeding", "Device", "Halted", "HostDecoding", "Population", "Setup"]
 
@@ -67,8 +68,8 @@ class Breeding:
     @property
     def thresholds(self) -> list[int]:
         """A key comes from the first parent whose threshold is above the key's 16-bit coin."""
-        sums = list(accumulate(self.weights)) or [self.bias, 1.0]
-        return [round(65536 * (each / sums[-1])) for each in sums]
+        sums = list(accumulate(self.weights)) if self.weights else [self.bias, 1.0]
+        return [round(2**16 * (each / sums[-1])) for each in sums]
 
 
 class Halted(Exception):
@@ -172,6 +173,20 @@ class Backend(ABC):
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+
+class HostDecoding(HostRunner):
+    """Runs the decoder of `setup` on the host, with write-back and workers, for any backend."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(
+            as_runnable(setup.decoder).host_code(setup.n),
+            n=setup.n,
+            populations=setup.populations,
+            population_size=setup.population_size,
+            workers=setup.workers,
+            should_halt=setup.should_halt,
+        )
 
 
 def ranking(fitness: Fitness, maximize: bool) -> np.typing.NDArray[np.intp]:

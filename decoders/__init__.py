@@ -1,5 +1,10 @@
-"""The built-in problems, one package each. All offer the methods of `Problem`."""
+"""The built-in problems, one package each. All offer the methods of `Problem`.
 
-from brkga_core._problem import Method, Problem, Verdict
+In a problem's package, `instance` is its class, `formats` reads its files, and the rest are its
+decoders, in the subset of Python that compiles. The loose modules and `_routing` are what several
+problems share. No problem imports another; any may import the engine and the folders below it.
+"""
+
+from ._problem import Method, Problem, Verdict
 
 __all__ = ["Method", "Problem", "Verdict"]

@@ -5,11 +5,9 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from brkga_core._keys import GRID, Array
-from brkga_core._numbers import Numbers
-from brkga_core._text import TextFile
-
-_MOST_KEYS = 1 << 24  # in a default population, which then takes about 130 MB
+from brkga_core._base.keys import GRID, Array
+from brkga_core._io.numbers import Numbers
+from brkga_core._io.text import TextFile
 
 
 def record_choice(keys: Array, chosen: Array) -> None:
@@ -17,10 +15,6 @@ def record_choice(keys: Array, chosen: Array) -> None:
     for column in range(len(keys)):
         key = keys[column]
         keys[column] = key if (key >= 0.5) == chosen[column] else (GRID - 1) / GRID - key
-
-
-def affordable(population_size: int, columns: int) -> int:
-    return max(20, min(population_size, _MOST_KEYS // columns))
 
 
 def column_faults(columns: Sequence[int], known: Container[int], first: int = 0) -> list[str]:
@@ -31,5 +25,6 @@ def column_faults(columns: Sequence[int], known: Container[int], first: int = 0)
 
 
 def read_columns(file: TextFile, first: int) -> list[int]:
+    """A solution file's columns, which it counts from `first`, counted from 0."""
     numbers = Numbers(file, file.numbered(comment="#"))
     return list((numbers.wholes(np.arange(len(numbers)), "a column", first) - first).tolist())

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import Array
-from brkga_core._problem import narrowed
+from brkga_core._base.keys import Array
+
+from ._arrays import narrowed
 
 
 class Lists(NamedTuple):
+    """List i is the entries from starts[i] up to starts[i + 1]."""
+
     starts: Array
     entries: Array
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from brkga_core import _compiled_decoder
 from brkga_core._cli import main
+from brkga_core._decoding import compiled_decoder
 
 from . import cuda_standin
 from .support import PLACES, usable
@@ -41,13 +41,13 @@ def pytest_runtest_makereport(item):
 def _plain_environment(monkeypatch):
     """Numba takes seconds to compile, so only the tests of it use it."""
     monkeypatch.delenv("BRKGA_BACKEND", raising=False)
-    monkeypatch.setattr(_compiled_decoder, "has_numba", lambda: False)
+    monkeypatch.setattr(compiled_decoder, "has_numba", lambda: False)
 
 
 @pytest.fixture
 def with_numba(monkeypatch):
     pytest.importorskip("numba", reason="Numba is not installed")
-    monkeypatch.setattr(_compiled_decoder, "has_numba", lambda: True)
+    monkeypatch.setattr(compiled_decoder, "has_numba", lambda: True)
 
 
 def _places(*names):

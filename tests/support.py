@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._registry import devices_of
+from brkga_core.backends.registry import devices_of
 
 ROOT = Path(__file__).parent.parent
 BRKGA = [sys.executable, "-m", "brkga_core"]

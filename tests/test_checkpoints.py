@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -131,6 +132,18 @@ def test_another_instance_or_search_is_refused(saved):
 def test_a_new_limit_lifts_the_one_that_ended_the_run(saved):
     assert brkga.solve(key_sum, 6, resume=saved).generations == 3
     assert brkga.solve(key_sum, 6, resume=saved, stall=20).stop_reason == "stall"
+
+
+@pytest.mark.parametrize("name", ["run.ckpt", "[run].ckpt", "long" * 20 + ".ckpt"])
+def test_a_draft_that_a_killed_run_left_is_cleared_away(tmp_path, monkeypatch, name):
+    path, quick = tmp_path / name, {"generations": 0, "population_size": 10}
+    with monkeypatch.context() as killed:
+        killed.setattr(Path, "replace", lambda *_: None)
+        killed.setattr(Path, "unlink", lambda *_, **__: None)
+        brkga.solve(key_sum, 6, checkpoint=path, **quick)
+    assert [file.suffix for file in tmp_path.iterdir()] == [".brkga-draft"]
+    brkga.solve(key_sum, 6, checkpoint=path, **quick)
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_a_full_disk_warns_and_keeps_the_last_checkpoint(saved, monkeypatch):

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from brkga_core._problem import PROBLEMS
+from brkga_core.decoders._registry import PROBLEMS
 
 from .support import ROOT
 

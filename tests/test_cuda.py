@@ -10,11 +10,11 @@ from types import SimpleNamespace
 import pytest
 
 import brkga_core as brkga
-from brkga_core._problem import PROBLEMS, problem_class
 from brkga_core.backends import kernels
 from brkga_core.backends.device.gpu_shape import GpuShape
 from brkga_core.conformance import CHECKS, Subject
 from brkga_core.conformance._samples import compiled_order
+from brkga_core.decoders._registry import PROBLEMS, problem_class
 
 from . import cuda_standin
 from .support import ROOT, displacement, usable
@@ -51,7 +51,7 @@ def test_every_built_in_decoder_compiles_for_real_cards(problem):
 
     instance = problem_class(problem).generate(750 if problem == "tsp" else 12, seed=1)
     methods = [instance.method(name) for name in instance.decoders[:3]]
-    for source in {GpuShape.source(CARD, m.decoder._device_code(m.n, True)) for m in methods}:
+    for source in {GpuShape.source(CARD, m.decoder.device_code(m.n, True)) for m in methods}:
         for architecture in ARCHITECTURES:
             assert compile_source(source, architecture).image.startswith(b"\x7fELF")
 
@@ -118,7 +118,7 @@ def traffic(counters, decoder, n, generations, **settings):
         decoder, n, backend="cuda", populations=3, population_size=20, **settings
     ) as search:
         search.evolve(1)
-        search._search._burst = generations  # which else follows the clock
+        search._search._queue._length = generations  # which else follows the clock
         before = [getattr(counters, name) for name in names]
         search.evolve(generations)
         return [getattr(counters, name) - old for name, old in zip(names, before, strict=True)]

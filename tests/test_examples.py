@@ -9,7 +9,7 @@ import sysconfig
 import pytest
 
 import brkga_core as brkga
-from brkga_core._settings import FIELDS
+from brkga_core._settings.settings import FIELDS
 
 from .support import ROOT, account, load_module, run_script
 
@@ -27,7 +27,9 @@ def test_an_example_finds_the_same_answer_compiled_or_not(path, native):
     decoder, settings = example.decoder, {"generations": 4, "population_size": 20, "seed": 1}
     forms = [decoder]
     if hasattr(decoder, "__wrapped__"):
-        forms.append(brkga.decoder(decoder.__wrapped__, input=decoder.input).bind(**decoder._data))
+        forms.append(
+            brkga.decoder(decoder.__wrapped__, input=decoder.input).bind(**decoder.bound_data)
+        )
     found = account(brkga.solve(decoder, example.n, **settings, **example.settings, **native))
     for form in forms:
         on_host = brkga.solve(form, example.n, backend="numpy", **settings, **example.settings)

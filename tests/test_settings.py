@@ -1,8 +1,9 @@
 import pytest
 
 import brkga_core as brkga
-from brkga_core import _registry
-from brkga_core._settings import gather
+from brkga_core._engine.breeding import breeding_at
+from brkga_core._settings.sources import resolve_settings
+from brkga_core.backends import registry
 from brkga_core.backends.opencl import OpenClBackend
 from brkga_core.conformance._samples import compiled_order
 
@@ -35,28 +36,33 @@ def test_impossible_settings_are_named(settings, message):
 
 
 def test_an_integer_is_a_count_and_a_float_a_fraction():
-    breeding = gather({"population_size": 100, "elites": 0.29, "mutants": 7}).breeding()
+    breeding = breeding_at(
+        resolve_settings({"population_size": 100, "elites": 0.29, "mutants": 7}), 0
+    )
     assert (breeding.elites, breeding.mutants) == (29, 7)
 
 
 def test_a_keyword_beats_the_environment_which_beats_the_file(tmp_path, monkeypatch):
     config = tmp_path / "run.toml"
     config.write_bytes('Backend = "cuda"\r\npopulation-size = 30\r\n'.encode("utf-16"))
-    assert (gather({}, config).backend, gather({}, config).population_size) == ("cuda", 30)
+    assert (resolve_settings({}, config).backend, resolve_settings({}, config).population_size) == (
+        "cuda",
+        30,
+    )
     monkeypatch.setenv("BRKGA_BACKEND", "opencl")
-    assert gather({}, config).backend == "opencl"
-    assert gather({"backend": "numpy"}, config).backend == "numpy"
+    assert resolve_settings({}, config).backend == "opencl"
+    assert resolve_settings({"backend": "numpy"}, config).backend == "numpy"
 
 
 def test_a_bad_line_of_the_file_is_named(tmp_path):
     config = tmp_path / "run.toml"
     config.write_text("seed = 1\n\nbias = 7\n")
     with pytest.raises(brkga.InputError, match=r"run\.toml, line 3: bias"):
-        gather({}, config)
+        resolve_settings({}, config)
 
 
 def test_a_users_stopping_rule_replaces_the_default_ones():
-    settings = gather({"target": 3}, defaults={"stall": 5, "bias": 0.6})
+    settings = resolve_settings({"target": 3}, defaults={"stall": 5, "bias": 0.6})
     assert (settings.stall, settings.generations, settings.bias) == (None, None, 0.6)
 
 
@@ -75,7 +81,7 @@ def test_auto_says_why_it_fell_back_and_a_named_backend_never_does(monkeypatch):
         raise brkga.BackendError("no driver")
 
     monkeypatch.setattr(OpenClBackend, "devices", broken)
-    monkeypatch.setattr(_registry, "_AUTOMATIC", ("opencl", "numpy"))
+    monkeypatch.setattr(registry, "_AUTOMATIC", ("opencl", "numpy"))
     result = brkga.solve(compiled_order, 5, generations=1)
     assert (result.backend, "opencl: no driver" in str(result)) == ("numpy", True)
     with pytest.raises(brkga.BackendError, match="no driver"):
@@ -83,9 +89,9 @@ def test_auto_says_why_it_fell_back_and_a_named_backend_never_does(monkeypatch):
 
 
 def test_ranks_on_a_node_take_different_cards():
-    cards = [_registry.Device("cuda", index, "card", "gpu", 1) for index in range(3)]
-    assert [_registry.matching(cards, None, turn)[0].index for turn in range(4)] == [0, 1, 2, 0]
-    assert _registry.matching(cards, 2, turn=1)[0].index == 2
+    cards = [registry.Device("cuda", index, "card", "gpu", 1) for index in range(3)]
+    assert [registry.matching(cards, None, turn)[0].index for turn in range(4)] == [0, 1, 2, 0]
+    assert registry.matching(cards, 2, turn=1)[0].index == 2
 
 
 def test_a_slow_plain_decoder_earns_a_hint():

@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import brkga_core as brkga
-from brkga_core._draws import Draws
-from brkga_core._keys import argsort
-from brkga_core._settings import gather
-from brkga_core._strategies import distance, elites, relinking
-from brkga_core._strategies.context import Context
+from brkga_core._base.draws import Draws
+from brkga_core._base.keys import argsort
+from brkga_core._engine.breeding import breeding_at
+from brkga_core._engine.strategies import distance, elites, relinking
+from brkga_core._engine.strategies.context import Context
+from brkga_core._settings.sources import resolve_settings
 from brkga_core.backends.numpy.breeding import _pick_many_parents
 from brkga_core.conformance import Subject
 
@@ -21,7 +22,9 @@ SMALL = {"population_size": 20, "elites": 4, "seed": 1}
 
 def context_for(decoder, n, **settings):
     backend = Subject("numpy").open(decoder, n, (1, 20))
-    return Context(gather(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation")
+    return Context(
+        resolve_settings(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation"
+    )
 
 
 def rows(*values):
@@ -62,14 +65,13 @@ def test_distances_of_known_pairs():
     ],
 )
 def test_each_bias_function_gives_its_shares(name, weights):
-    thresholds = gather({"parents": 3, "bias_function": name}).breeding().thresholds
+    thresholds = breeding_at(resolve_settings({"parents": 3, "bias_function": name}), 0).thresholds
     assert np.diff([0, *thresholds]) / 65536 == pytest.approx(weights / np.sum(weights), abs=2e-5)
 
 
 def test_many_parents_are_distinct_sorted_and_uniform():
-    breeding = gather(
-        {"population_size": 9, "elites": 4, "parents": 5, "elite_parents": 2}
-    ).breeding()
+    mating = {"population_size": 9, "elites": 4, "parents": 5, "elite_parents": 2}
+    breeding = breeding_at(resolve_settings(mating), 0)
     streams = (Draws(1, generation, 0).stream(2) for generation in range(2000))
     parents = np.concatenate([_pick_many_parents(stream, breeding, 9) for stream in streams])
     assert (np.diff(parents) > 0).all()
@@ -130,8 +132,8 @@ def test_pruning_demotes_what_is_close_to_a_better_one():
 
 
 def test_adaptive_shares_follow_the_generations():
-    settings = gather({"population_size": 200, "adapt_over": 10})
-    shares = [(b.elites, b.mutants) for b in map(settings.breeding, (0, 5, 10, 99))]
+    settings = resolve_settings({"population_size": 200, "adapt_over": 10})
+    shares = [(settings.elite_count(age), settings.mutant_count(age)) for age in (0, 5, 10, 99)]
     assert shares == [(20, 40), (35, 25), (50, 10), (50, 10)]
 
 

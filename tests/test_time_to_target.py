@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import brkga_core as brkga
-from brkga_core._time_to_target import Trial
+from brkga_core import Trial
 from brkga_core.decoders.tsp import Tsp
 
 from .support import displacement

@@ -4,7 +4,7 @@ from functools import cache
 
 import pycuda.driver as cuda
 
-from brkga_core._errors import BackendError
+from brkga_core._base.errors import BackendError
 from brkga_core.backend import Device
 
 from . import nvrtc
@@ -27,11 +27,13 @@ def devices() -> list[Device]:
 
 
 def architecture(card: cuda.Device) -> int:
+    """The compute capability as NVRTC numbers it: 86 for 8.6."""
     major, minor = card.compute_capability()
     return int(10 * major + minor)
 
 
 def _problem(card: cuda.Device) -> str | None:
+    """Why the card cannot run what this NVRTC compiles, if so."""
     cure = "install NVRTC 12 with: pip install nvidia-cuda-nvrtc-cu12 'cuda-bindings<13'"
     if architecture(card) < min(nvrtc.architectures()):
         return f"this NVRTC no longer compiles for sm_{architecture(card)}; {cure}"

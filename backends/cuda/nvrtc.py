@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from cuda.bindings import nvrtc
 
-from brkga_core._cache import recall, remember
-from brkga_core._errors import BackendError
+from brkga_core._base.cache import read_cached, write_cached
+from brkga_core._base.errors import BackendError
 
 # Without contraction into fused multiply-adds, arithmetic agrees with the host's to the bit.
 _OPTIONS = ("--std=c++17", "--fmad=false", "--disable-warnings")
@@ -32,16 +32,17 @@ def version() -> tuple[int, ...]:
 
 @cache
 def architectures() -> list[int]:
-    version()
+    version()  # which explains a missing NVRTC
     return list(_checked(nvrtc.nvrtcGetSupportedArchs())[0])
 
 
 def image_for(source: str, architecture: int) -> bytes:
+    """The compiled source, from the cache on disk if it is there."""
     key = f"nvrtc {version()} {architecture} {_OPTIONS} {source}"
-    image = recall(key)
+    image = read_cached(key)
     if image is None:
         image = compile_source(source, architecture).image
-        remember(key, image)
+        write_cached(key, image)
     return image
 
 
@@ -62,6 +63,7 @@ def compile_source(source: str, architecture: int, *extra: str) -> Compiled:
 
 
 def _fetch(program: Any, what: str) -> bytes:
+    """One of a program's outputs. NVRTC has a pair of calls for each: its size, and its bytes."""
     (size,) = _checked(getattr(nvrtc, f"nvrtcGet{what}Size")(program))
     content = bytearray(size)
     _checked(getattr(nvrtc, f"nvrtcGet{what}")(program, content))
@@ -69,6 +71,7 @@ def _fetch(program: Any, what: str) -> bytes:
 
 
 def _checked(returned: tuple[Any, ...]) -> list[Any]:
+    """The values of an NVRTC call, which returns its status before them."""
     status, *values = returned
     if status:
         raise BackendError(f"NVRTC failed: {status.name}")

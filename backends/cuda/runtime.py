@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pycuda.driver as cuda
 
-from brkga_core._errors import BackendError
-from brkga_core._keys import Array
+from brkga_core._base.errors import BackendError
+from brkga_core._base.keys import Array
 from brkga_core.backend import Device
 
 from ..device.runtime import (
+    SMALLEST_BUFFER,
     Buffer,
     Event,
     Kernel,
@@ -93,7 +94,7 @@ class CudaRuntime(Runtime):
             raise build_error(self.device, source, str(log)) from None
 
     def allocate(self, size: int) -> Buffer:
-        self._buffers.append(cuda.mem_alloc(max(size, 64)))
+        self._buffers.append(cuda.mem_alloc(max(size, SMALLEST_BUFFER)))
         return self._buffers[-1]
 
     def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:

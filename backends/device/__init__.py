@@ -1,1 +1,11 @@
-"""The scheduling that the OpenCL and CUDA backends share."""
+"""The scheduling that the OpenCL and CUDA backends share.
+
+backend      the `Backend` methods
+lane         a stream with its populations' buffers, which a `job` describes to the kernels
+shape        which kernels to launch: `cpu_shape`, or `gpu_shape` with its `segmented_sort`
+evaluation   where decoding happens: in our kernels, on the host, or in a user's kernels
+scores       fitness as the device holds it
+runtime      what a driver must supply
+
+It may import `kernels`, `backend` and the folders below them. It imports no driver.
+"""

@@ -7,12 +7,13 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from brkga_core._device_code import DeviceCode
-from brkga_core._draws import padded
-from brkga_core._errors import BackendError, InputError
-from brkga_core._keys import NOT_A_PERMUTATION, Array, Fitness, Keys
-from brkga_core._launch_decoder import LaunchDecoder
-from brkga_core._machine import host_memory, require_memory, timed
+from brkga_core._base.draws import padded
+from brkga_core._base.errors import BackendError, InputError
+from brkga_core._base.keys import NOT_A_PERMUTATION, Array, Fitness, Keys
+from brkga_core._base.machine import host_memory, require_memory, timed
+from brkga_core._decoding.decorator import as_runnable
+from brkga_core._decoding.device_code import DeviceCode
+from brkga_core._decoding.launch_decoder import LaunchDecoder
 from brkga_core.backend import Backend, Breeding, Population, Setup
 
 from .cpu_shape import CpuShape
@@ -27,10 +28,14 @@ from .shape import Shape
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+_HOST_COPIES = 3  # of the keys, for a host decoder: in pinned memory, unpadded, and as it gets them
+
 
 def _on_device(
     method: Callable[Concatenate[Any, Arguments], Returned],
 ) -> Callable[Concatenate[Any, Arguments], Returned]:
+    """Run a method with the backend's device current, and its driver's errors turned into ours."""
+
     @wraps(method)
     def active(self: Any, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
         with self._runtime.active():
@@ -67,7 +72,7 @@ class DeviceBackend(Backend):
     def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
         size = self.setup.population_size
         tasks = self._tasks(lambda job: job._replace(generation=epoch, mutants=size))
-        if any(len(rows) for rows in given):
+        if any(len(rows) for rows in given):  # draw all, overwrite some, and only then decode
             for task in tasks:
                 task.shape.advance(task.job, task.rows, Step.BREED)
             for population, rows in enumerate(given):
@@ -93,13 +98,18 @@ class DeviceBackend(Backend):
 
     @_on_device
     def exchange(self, count: int) -> None:
-        """The first lane's stream does it all, between events that hold the other streams."""
+        """The first lane's stream does it all, between events that hold the other streams.
+
+        All emigrants are first copied to that lane's spare rows, in the order of their populations.
+        Each population then takes in those from before its own, and those from after it.
+        """
         populations, size = self.setup.populations, self.setup.population_size
         hub, *others = [shape.lane for shape in self._shapes]
         for lane in others:
             hub.stream.wait(lane.stream.record())
 
         def move(population: int, rank: int, first: int, stop: int, inward: bool) -> None:
+            """Between a population's ranks and the emigrants of populations `first` to `stop`."""
             shape, place = self._find(population)
             if staged := range(first * count, stop * count):
                 shape.move_rows(hub.stream, place, rank, hub.next, staged, inward)
@@ -140,6 +150,7 @@ class DeviceBackend(Backend):
     @_on_device
     def load(self, population: int, rows: Population) -> None:
         shape, place = self._find(population)
+        # `write` goes by rank, so first make each rank its own slot.
         slots = np.arange(self.setup.population_size, dtype=np.int32)
         shape.lane.stream.upload(shape.lane.ranks, slots, place * slots.nbytes)
         self.write(population, 0, rows)
@@ -200,25 +211,25 @@ class DeviceBackend(Backend):
 
     @_on_device
     def _prepare(self) -> None:
+        """Choose the launch shape and the lanes, see that they fit, and allocate and compile."""
         setup, runtime = self.setup, self._runtime
-        self._code = code = setup.decoder._device_code(setup.n, runtime.device.doubles)
-        wanted = runtime.device.kind if setup.launch_shape == "auto" else setup.launch_shape
-        if wanted not in runtime.shapes:
-            raise BackendError(f"the {self.name} backend has no launch_shape {wanted!r}")
-        shape_type: type[Shape] = CpuShape if wanted == "cpu" else GpuShape
-        together = setup.decoder._batch == "all" or (code is not None and wanted == "cpu")
-        jobs = _lane_jobs(setup, code, together)
-        sorts = setup.decoder.input == "permutation"
+        decoder = as_runnable(setup.decoder)
+        self._code = code = decoder.device_code(setup.n, runtime.device.doubles)
+        shape_type = self._shape_type()
+        one_lane = decoder.batch == "all" or (code is not None and shape_type is CpuShape)
+        jobs = _lane_jobs(setup, code, one_lane)
+        sorts = decoder.input == "permutation"
         evaluation = _evaluation_type(setup, code)
-
         data = code.data if code else np.zeros(1, np.uint8)
+
         per_lane = Lane.buffer_sizes(jobs[0])
         per_lane += shape_type.buffer_sizes(runtime, jobs[0], code is not None, sorts)
         name = runtime.device.name
         require_memory(len(jobs) * sum(per_lane) + data.nbytes, runtime.device.memory, name)
         require_memory(max(*per_lane, data.nbytes), runtime.largest_buffer, f"a buffer of {name}")
         if evaluation is HostEvaluation:
-            require_memory(len(jobs) * per_lane[0] * (3 + sorts), host_memory(), "this machine")
+            copies = _HOST_COPIES + 1 if sorts else _HOST_COPIES  # the permutations are one more
+            require_memory(len(jobs) * per_lane[0] * copies, host_memory(), "this machine")
 
         lanes = [Lane(runtime, job) for job in jobs]
         buffer = runtime.allocate(data.nbytes)
@@ -230,22 +241,34 @@ class DeviceBackend(Backend):
         self._evaluation = evaluation(setup, runtime, self._shapes)
         self.runs_ahead = evaluation is not HostEvaluation
 
+    def _shape_type(self) -> type[Shape]:
+        wanted = self.setup.launch_shape
+        if wanted == "auto":
+            wanted = self._runtime.device.kind
+        if wanted not in self._runtime.shapes:
+            raise BackendError(f"the {self.name} backend has no launch_shape {wanted!r}")
+        return CpuShape if wanted == "cpu" else GpuShape
+
     def _find(self, population: int) -> tuple[Shape, int]:
         """The shape of this population's lane, and its place in that lane."""
         lane, place = divmod(population, self._shapes[0].lane.job.populations)
         return self._shapes[lane], place
 
     def _tasks(self, adapt: Callable[[Job], Job]) -> list[Task]:
+        """For each lane: breed and decode all its rows, by its job as `adapt` changes it."""
         jobs = [(shape, adapt(shape.lane.job)) for shape in self._shapes]
         return [Task(shape, job, job.all_rows, breed=True) for shape, job in jobs]
 
     def _evaluate(self, tasks: list[Task], unfamiliar: bool = False) -> None:
+        """`unfamiliar` rows may cost far more than the last ones, as after a restart."""
         assert self._evaluation is not None
         if unfamiliar:
             self._evaluation.expect_other_costs()
         self._evaluation.run(tasks)
 
     def _time(self, work: Callable[[], object]) -> float:
+        """The seconds until the device has done the work."""
+
         def finish() -> None:
             work()
             for shape in self._shapes:
@@ -266,6 +289,7 @@ class DeviceBackend(Backend):
             lane.stream.download(report, lane.report)
         for lane in lanes:
             lane.stream.synchronize()
+        # A report opens with a fault's code, which is 0 for none, and its two values.
         faults = [report[:FAULT_WORDS].view(np.int64) for report in reports if report[0]]
         if faults:
             for lane in lanes:
@@ -282,8 +306,8 @@ class DeviceBackend(Backend):
         return self._code.faults[code - 1](first, second)
 
 
-def _lane_jobs(setup: Setup, code: DeviceCode | None, together: bool) -> list[Job]:
-    per_lane = setup.populations if together else 1
+def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job]:
+    per_lane = setup.populations if one_lane else 1
     return [
         Job(
             seed=setup.seed,

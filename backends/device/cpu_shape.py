@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from brkga_core._device_code import DeviceCode
+from brkga_core._base.rounding import round_up
+from brkga_core._decoding.device_code import DeviceCode
 
 from .job import Job
 from .lane import Lane
@@ -18,6 +19,8 @@ _TICKETS_PER_ITEM = 8  # at least, so that all the threads end together
 
 
 class CpuShape(Shape):
+    """A few work-items share the rows, by drawing tickets from a counter; see cpu_advance.c."""
+
     decoder_files = ("cpu_random.h", "cpu_breed.h", "cpu_sort.h", "cpu_advance.c")
     core_files = (*decoder_files, "cpu_rank.c")
     rows_per_unit = 1
@@ -41,9 +44,13 @@ class CpuShape(Shape):
     @classmethod
     def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
         rows = len(job.all_rows)
-        sort_room = max(-(-job.n // 32) * 32 + 64, 256) if sorts else 0  # as in cpu_sort.h
-        workspaces = _ITEMS_PER_UNIT * runtime.compute_units * (16 * sort_room + job.scratch_bytes)
-        return [workspaces, 4 * rows * job.stride if sorts and not fused else 0, 4 * rows, 4]
+        sort_room = _sort_room(job.n) if sorts else 0
+        workspace = 4 * 4 * sort_room + job.scratch_bytes  # the sort has four arrays of integers
+        workspaces = _ITEMS_PER_UNIT * runtime.compute_units * workspace
+        # A decoder in our kernel reads its permutation from the workspace.
+        orders = 4 * rows * job.stride if sorts and not fused else 0
+        spare_ranks, ticket_counter = 4 * rows, 4
+        return [workspaces, orders, spare_ranks, ticket_counter]
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
         lane = self.lane
@@ -69,3 +76,8 @@ class CpuShape(Shape):
         buffers = lane.now.scores, lane.ranks, self._spare, lane.report
         arguments = lane.job.pack(populations), *buffers, np.int32(lane.entry(entry))
         lane.stream.launch(self._rank, lane.job.populations, 1, *arguments)
+
+
+def _sort_room(n: int) -> int:
+    """As `brkga_sort_room` in cpu_sort.h."""
+    return max(round_up(n, 32) + 64, 256)

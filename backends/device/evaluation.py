@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import Array
-from brkga_core._launch_decoder import DeviceBatch
+from brkga_core._base.keys import Array
+from brkga_core._base.rounding import ceil_div
+from brkga_core._decoding.launch_decoder import DeviceBatch
 from brkga_core.backend import HostDecoding, Population, Setup, halted
 
 from .job import Job, Step
@@ -17,6 +18,8 @@ from .shape import Shape
 
 # A launch cannot be interrupted, and a GPU that drives a display kills one that takes about 2 s.
 _LAUNCH_SECONDS = 0.25
+_FASTEST_GROWTH = 8  # of a slice; if its rows' cost was misjudged this much, it still ends in 2 s
+_SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as 0
 
 
 class Task(NamedTuple):
@@ -29,6 +32,8 @@ class Task(NamedTuple):
 
 
 class Evaluation(ABC):
+    """Gives the rows of `Task`s their scores, and their keys the decoder's write-back."""
+
     def __init__(self, setup: Setup, runtime: Runtime, shapes: list[Shape]) -> None:
         self._setup = setup
         self._sort = Step.SORT if setup.decoder.input == "permutation" else 0
@@ -48,6 +53,7 @@ class Evaluation(ABC):
         pass
 
     def _steps(self, task: Task) -> int:
+        """What our kernels do before decoding. Plain integers, as a flag's `|` is slow."""
         return int(self._sort) | (Step.BREED.value if task.breed else 0)
 
 
@@ -65,6 +71,7 @@ class KernelEvaluation(Evaluation):
 
     def run(self, tasks: list[Task]) -> None:
         done = [range(task.rows.start, task.rows.start) for task in tasks]
+        # Once a slice can hold a whole generation, nothing is timed, so nothing is waited for.
         while self._slice_rows < self._all_rows:
             self._run_slice(tasks, done)
             if all(part == task.rows for part, task in zip(done, tasks, strict=True)):
@@ -84,15 +91,16 @@ class KernelEvaluation(Evaluation):
         for index, task in enumerate(tasks):
             start = done[index].stop
             fresh = task.job.fresh(range(start, task.rows.stop))
-            fresh = fresh[: -(-self._slice_rows // len(tasks))]
+            fresh = fresh[: ceil_div(self._slice_rows, len(tasks))]
             self._launch(task, range(start, fresh.stop))
             done[index] = range(task.rows.start, fresh.stop)
             decoded += len(fresh)
         for task in tasks:
             task.shape.lane.stream.synchronize()
-        fitting = decoded * _LAUNCH_SECONDS / max(time.perf_counter() - began, 1e-9)
+        fitting = decoded * _LAUNCH_SECONDS / max(time.perf_counter() - began, _SHORTEST_SECONDS)
         if decoded >= self._slice_rows or fitting > self._slice_rows:  # a short tail misleads
-            self._slice_rows = max(self._least_rows, int(min(fitting, 8 * self._slice_rows)))
+            rows = int(min(fitting, _FASTEST_GROWTH * self._slice_rows))
+            self._slice_rows = max(self._least_rows, rows)
 
     def _halt(self, tasks: list[Task], done: list[range]) -> None:
         parts = [
@@ -125,7 +133,7 @@ class HostEvaluation(Evaluation):
 
     def run(self, tasks: list[Task]) -> None:
         for task in tasks:
-            self._send_for(task)
+            self._queue_download(task)
         done: list[Population] = []
         for task in tasks:
             part, whole = self._decode(task)
@@ -141,7 +149,8 @@ class HostEvaluation(Evaluation):
         self._decoding.close()
         self._mirrors.clear()
 
-    def _send_for(self, task: Task) -> None:
+    def _queue_download(self, task: Task) -> None:
+        """Have the device make the lane's rows, and copy those that need decoding to the host."""
         lane, mirror = task.shape.lane, self._mirrors[task.shape]
         fresh = task.job.fresh(task.rows)
         rows, offset = slice(fresh.start, fresh.stop), fresh.start * lane.row_bytes
@@ -151,6 +160,7 @@ class HostEvaluation(Evaluation):
             lane.stream.download(mirror.orders[rows], task.shape.orders, offset)
 
     def _decode(self, task: Task) -> tuple[Population, bool]:
+        """Wait for the lane's rows, decode them and upload them. Also says if all were decoded."""
         lane, mirror, n = task.shape.lane, self._mirrors[task.shape], task.job.n
         fresh = task.job.fresh(task.rows)
         rows = slice(fresh.start, fresh.stop)

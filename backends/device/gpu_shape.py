@@ -5,9 +5,11 @@ from contextlib import closing
 
 import numpy as np
 
-from brkga_core._device_code import DeviceCode
-from brkga_core._errors import TooLargeError
-from brkga_core._keys import Array
+from brkga_core._base.draws import GENES_PER_BLOCK
+from brkga_core._base.errors import TooLargeError
+from brkga_core._base.keys import Array
+from brkga_core._base.rounding import ceil_div
+from brkga_core._decoding.device_code import DeviceCode
 
 from .job import Job, Step
 from .lane import Lane
@@ -15,7 +17,7 @@ from .runtime import Buffer, Runtime
 from .segmented_sort import SegmentedSort, Segments
 from .shape import Shape
 
-_GROUP_SIZE = 256
+_GROUP_SIZE = 256  # the usual choice, which current cards of every make allow
 _LONGEST_SEGMENT = 1 << 30  # so that twice a run's length fits 32 bits
 _DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over many compute units
 
@@ -37,26 +39,29 @@ class GpuShape(Shape):
         tools = runtime, self._core, self._group_size
         self._ranking = SegmentedSort(*tools, _score_segments(job), indices=lane.ranks)
         self._permuting = SegmentedSort(*tools, _key_segments(job)) if sorts else None
-        self._sorted_keys = data
+        self._sorted_keys = data  # a stand-in: the kernel needs a buffer even where it reads none
         if self._permuting:
             self._sorted_keys, self.orders = self._permuting.output
 
     @classmethod
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:
-        size = min(_GROUP_SIZE, 1 << runtime.largest_group.bit_length() - 1)
+        power_of_two = 1 << (runtime.largest_group.bit_length() - 1)  # as the sort needs
+        size = min(_GROUP_SIZE, power_of_two)
         return {"GROUP_SIZE": size, "DECODE_GROUP_SIZE": min(size, _DECODE_GROUP_SIZE)}
 
     @classmethod
     def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
         group_size = cls.macros(runtime)["GROUP_SIZE"]
-        sorted_by = [_score_segments(job), *([_key_segments(job)] if sorts else [])]
-        sizes = [size for segments in sorted_by for size in segments.buffer_sizes(group_size)]
-        return [len(job.all_rows) * job.scratch_bytes, *sizes]
+        sizes = [len(job.all_rows) * job.scratch_bytes]
+        sizes += _score_segments(job).buffer_sizes(group_size)
+        if sorts:
+            sizes += _key_segments(job).buffer_sizes(group_size)
+        return sizes
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
         lane, fresh = self.lane, job.fresh(rows)
         if steps & Step.BREED:
-            groups = _groups(len(rows) * job.stride // 16, self._group_size)
+            groups = _groups(len(rows) * job.stride // GENES_PER_BLOCK, self._group_size)
             arguments = job.pack(rows), *lane.now, lane.ranks, *lane.next
             lane.stream.launch(self._breed, groups, self._group_size, *arguments)
         if steps & Step.SORT and self._permuting:
@@ -80,15 +85,15 @@ class GpuShape(Shape):
 
 def sort_rows(runtime: Runtime, keys: Array) -> Array:
     """The stable order of each row of unsigned keys. The runtime is closed afterwards."""
-    (count, length), group_size = keys.shape, GpuShape.macros(runtime)["GROUP_SIZE"]
-    segments = Segments(8 * keys.itemsize, count, length, length, length, key_step=1)
+    count, length = keys.shape
+    group_size = GpuShape.macros(runtime)["GROUP_SIZE"]
+    segments = Segments.rows(8 * keys.itemsize, count, length, stride=length)
     if length > _LONGEST_SEGMENT or keys.nbytes > runtime.largest_buffer:
         raise TooLargeError(f"{keys.size:,} values are too many for {runtime.device.name}")
     order = np.empty(keys.shape, np.int32)
     with closing(runtime), runtime.active():
-        sort = SegmentedSort(
-            runtime, runtime.build(GpuShape.source(runtime, None)), group_size, segments
-        )
+        program = runtime.build(GpuShape.source(runtime, None))
+        sort = SegmentedSort(runtime, program, group_size, segments)
         stream, buffer = runtime.stream(), runtime.allocate(keys.nbytes)
         stream.upload(buffer, keys)
         sort.run(stream, buffer, range(count))
@@ -98,12 +103,21 @@ def sort_rows(runtime: Runtime, keys: Array) -> Array:
 
 
 def _groups(threads: int, group_size: int) -> int:
-    return max(1, -(-threads // group_size))
+    return max(1, ceil_div(threads, group_size))
 
 
 def _key_segments(job: Job) -> Segments:
-    return Segments(32, len(job.all_rows), job.n, job.stride, job.stride, key_step=1)
+    """A segment for each chromosome."""
+    return Segments.rows(32, len(job.all_rows), job.n, job.stride)
 
 
 def _score_segments(job: Job) -> Segments:
-    return Segments(64, job.populations, job.size, job.size, 1, key_step=job.populations)
+    """A segment for each population. The rows of a lane's populations are interleaved."""
+    return Segments(
+        bits=64,
+        count=job.populations,
+        length=job.size,
+        stride=job.size,
+        segment_step=1,
+        key_step=job.populations,
+    )

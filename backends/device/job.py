@@ -4,20 +4,29 @@ import struct
 from enum import IntFlag
 from typing import NamedTuple
 
-from brkga_core._draws import MOST_PARENTS, Purpose
+from brkga_core._base.draws import MOST_PARENTS, Purpose
 from brkga_core.backend import Breeding
 
-_LAYOUT = struct.Struct(f"=QQq{15 + MOST_PARENTS}i4x")
+# Three 64-bit fields, `Job`'s twelve integers, the thresholds, the three of `pack`, and padding.
+_LAYOUT = struct.Struct(f"=QQq12i{MOST_PARENTS}i3i4x")
 SELECTIONS = ("brkga", "rkga", "rkga-star", "multi-parent")
 
 
 class Step(IntFlag):
+    """What a launch does to its rows."""
+
     BREED = 1
     SORT = 2
     DECODE = 4
 
 
 class Job(NamedTuple):
+    """A lane's sizes, and how to breed it. The fields are in the order of the C struct.
+
+    The populations are interleaved: slot s of population p is row s x populations + p. So the
+    elites of them all are the first rows, and the rows to decode are one range.
+    """
+
     seed: int
     generation: int
     scratch_bytes: int
@@ -36,7 +45,9 @@ class Job(NamedTuple):
     thresholds: tuple[int, ...] = (0,) * MOST_PARENTS
 
     def breeding(self, generation: int, breeding: Breeding) -> "Job":
+        """This job, set to breed that generation."""
         thresholds = breeding.thresholds
+        unused = (0,) * (MOST_PARENTS - len(thresholds))
         return self._replace(
             generation=generation,
             elites=breeding.elites,
@@ -45,7 +56,7 @@ class Job(NamedTuple):
             key_purpose=Purpose.MUTANTS,
             parents=len(thresholds),
             elite_parents=breeding.elite_parents,
-            thresholds=(*thresholds, *[0] * (MOST_PARENTS - len(thresholds))),
+            thresholds=(*thresholds, *unused),
         )
 
     @property

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import Array, Keys
+from brkga_core._base.keys import Array, Keys
 from brkga_core.backend import Population
 
 from .job import Job
@@ -12,7 +12,7 @@ from .runtime import Buffer, Runtime
 from .scores import to_fitness
 
 FAULT_WORDS = 3  # open the report; the extremes of each sort follow
-REPORT_ENTRIES = 512
+REPORT_ENTRIES = 512  # sorts between two waits: enough for the engine's longest burst
 
 
 class Rows(NamedTuple):
@@ -40,7 +40,8 @@ class Lane:
     @staticmethod
     def buffer_sizes(job: Job) -> list[int]:
         rows = len(job.all_rows)
-        return [4 * rows * job.stride] * 2 + [8 * rows] * 2 + [4 * rows]
+        keys, scores, ranks = 4 * rows * job.stride, 8 * rows, 4 * rows
+        return [keys, keys, scores, scores, ranks]
 
     def entry(self, index: int) -> int:
         """The word of the report at which the extremes of this sort start."""
@@ -50,14 +51,17 @@ class Lane:
         self.stream.upload(self.report, np.zeros(FAULT_WORDS, np.uint64))
 
     def flip(self) -> None:
+        """Make the next generation the current one."""
         self.now, self.next = self.next, self.now
 
     def stage_keys(self, keys: Keys, first_row: int = 0) -> None:
+        """Upload keys to rows of `next`."""
         padded = np.zeros((len(keys), self.job.stride), np.float32)
         padded[:, : self.job.n] = keys
         self.stream.upload(self.next.keys, padded, first_row * self.row_bytes)
 
     def fetch_staged(self, rows: range) -> Population:
+        """Download rows of `next`, and wait for them."""
         keys: Array = np.empty((len(rows), self.job.stride), np.float32)
         scores = np.empty(len(rows), np.uint64)
         if rows:
@@ -68,9 +72,11 @@ class Lane:
         return Population(unpadded, to_fitness(scores, self.job.maximize))
 
     def copy_keys(self) -> None:
+        """A plain copy of the keys: the yardstick in a profile."""
         self.stream.copy(self.next.keys, self.now.keys, self.rows * self.row_bytes)
 
     def mark(self) -> None:
+        """Keep a copy of the current generation and its ranks. The first call allocates it."""
         if self._marked is None:
             self._marked = (*self._allocate_rows(), self._runtime.allocate(4 * self.rows))
         self._copy(self._marked, (*self.now, self.ranks))
@@ -80,6 +86,7 @@ class Lane:
         self._copy((*self.now, self.ranks), self._marked)
 
     def _copy(self, targets: tuple[Buffer, ...], sources: tuple[Buffer, ...]) -> None:
+        """Each holds keys, scores and ranks."""
         for target, source, per_row in zip(targets, sources, (self.row_bytes, 8, 4), strict=True):
             self.stream.copy(target, source, self.rows * per_row)
 

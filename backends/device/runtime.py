@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from brkga_core._errors import BackendError, BrkgaError, InputError
-from brkga_core._files import replace_file
-from brkga_core._keys import Array
-from brkga_core._machine import cache_folder
+from brkga_core._base.cache import cache_folder
+from brkga_core._base.errors import BackendError, BrkgaError, InputError
+from brkga_core._base.keys import Array
+from brkga_core._io.files import replace_file
 from brkga_core.backend import Device
+
+SMALLEST_BUFFER = 64  # bytes; drivers refuse to allocate none
 
 Buffer = Any
 Kernel = Any

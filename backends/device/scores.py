@@ -1,12 +1,13 @@
-"""Fitness as the device holds it: an integer that is lower when better, as in fitness.h."""
+"""Fitness as the device holds it: an integer that is lower when better, as in kernels/score.h."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from brkga_core._keys import Fitness
+from brkga_core._base.keys import Fitness
 
 Scores = NDArray[np.uint64]
 
+# A float's magnitude sorts as its bits do. So a score is this, plus or minus those bits.
 _ZERO = np.uint64(1 << 63)
 NAN_SCORE = np.uint64(2**64 - 1)
 

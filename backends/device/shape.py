@@ -6,14 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from brkga_core._device_code import DeviceCode
+from brkga_core._decoding.device_code import DeviceCode
 
-from ..kernels import assemble, decoder_macros
+from ..kernels import assemble
 from .job import Job
 from .lane import Lane, Rows
 from .runtime import Buffer, Runtime, Stream
 
-_COMMON_FILES = ("fitness.h", "job.h", "random.h", "decode.h")
+_COMMON_FILES = ("score.h", "job.h", "random.h", "decode.h")
 
 
 class Shape(ABC):
@@ -43,8 +43,8 @@ class Shape(ABC):
     def source(cls, runtime: Runtime, code: DeviceCode | None) -> str:
         """The program with this decoder; or the core program, which all decoders share."""
         files = cls.decoder_files if code else ("rows.c", *cls.core_files)
-        macros = {**runtime.macros, **cls.macros(runtime), **decoder_macros(code)}
-        return assemble([runtime.dialect, *_COMMON_FILES, *files], macros, code)
+        macros = {**runtime.macros, **cls.macros(runtime)}
+        return assemble(runtime.dialect, [*_COMMON_FILES, *files], macros, code)
 
     @classmethod
     @abstractmethod
@@ -73,6 +73,7 @@ class Shape(ABC):
         stream.launch(self._move_rows, max(len(rows), 1), self._group_size, *arguments)
 
     def take_fitness(self, job: Job, rows: range, fitness: Buffer) -> None:
+        """Turn what a user's own kernels left in `fitness` into the rows' scores."""
         kernel = self._core("brkga_take_fitness")
         arguments = job.pack(rows), *self.lane.next, fitness
         self.lane.stream.launch(kernel, max(len(rows), 1), self._group_size, *arguments)

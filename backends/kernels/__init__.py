@@ -1,29 +1,26 @@
-"""The kernels' C source, and how its files are joined into a program."""
+"""The kernels' C source, and how its files are joined into a program.
+
+dialect_*.h     adapt the rest to OpenCL or CUDA
+cpu_*           the CPU launch shape: a thread takes a chromosome through all its steps
+gpu_*, sort_*   the GPU launch shape, with segmented_sort.c: a launch for each step
+the others      what both shapes share: the job, random draws, scores, decoding and moving rows
+
+It may import `_decoding`, for the decoder's entry point.
+"""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from pathlib import Path
 
-from brkga_core._device_code import DeviceCode
+from brkga_core._decoding.c_program import join_program, read_source
+from brkga_core._decoding.device_code import DeviceCode
 
 
-@cache
 def read(name: str) -> str:
-    text = Path(__file__).with_name(name).read_text(encoding="utf-8")
-    return f'#line 1 "{name}"\n{text}'
+    return read_source(Path(__file__).with_name(name))
 
 
 def assemble(
-    files: Sequence[str], macros: Mapping[str, int], code: DeviceCode | None = None
+    dialect: str, files: Sequence[str], macros: Mapping[str, int], code: DeviceCode | None = None
 ) -> str:
-    """The decoder goes last, so that a user's macros cannot reach into the kernels."""
-    defines = "".join(f"#define BRKGA_{name} {value:d}\n" for name, value in macros.items())
-    return defines + "".join(map(read, files)) + (code.source if code else "")
-
-
-def decoder_macros(code: DeviceCode | None) -> dict[str, int]:
-    return {
-        "DECODER": code is not None,
-        "PERMUTATION": code is not None and code.input == "permutation",
-        "WRITES_BACK": code is not None and code.writes_back,
-    }
+    """The source of a program made of these files of ours, and maybe a decoder."""
+    return join_program(read(dialect), [read(name) for name in files], macros, code)

@@ -1,6 +1,6 @@
 // Ranking in the CPU shape: a work-item puts the slots of one population in order.
 
-#define BRKGA_MOST_TO_COUNT 512
+#define BRKGA_MOST_TO_COUNT 512  // slots; their scores fill 4 KB, and more are better merged
 
 // A slot's rank is the number of slots that beat it. That is quadratic, but it vectorises.
 DEVICE void brkga_rank_by_counting(GLOBAL const u64 *scores, i64 step, i32 size,

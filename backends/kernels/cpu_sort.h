@@ -1,10 +1,19 @@
 // The permutation that sorts one chromosome, in linear time. OpenCL only, for its vector types.
 //
-// Keys are nearly uniform, so one counting pass into about n buckets leaves each close to its
-// place, and a few vectorised rounds of neighbour swaps finish the work. Keys that crowd into a
-// bucket, or leave a wide gap, take a radix sort instead.
+// A comparison sort spends its time on branches that the processor cannot predict. But keys are
+// nearly uniform, so a key's value already tells where it belongs, to within a few places:
+//
+// 1. Pack each key with its gene's index into one 32-bit item. Sorting the items then sorts the
+//    genes, with ties by index.
+// 2. Count the keys in each of n / 2 to n equal buckets, and put each item into its bucket.
+// 3. Only the items within a bucket are now out of order. A round of odd-even transposition compares
+//    all neighbours at once, 16 to a vector and with no branch. It takes as many rounds as the
+//    fullest bucket has items.
+//
+// Keys that a decoder has written may be far from uniform. If they crowd into a bucket, step 3 would
+// be slow; if they leave a wide gap, its comparison would be wrong. They take a radix sort instead.
 
-#define BRKGA_MOST_IN_BUCKET 64
+#define BRKGA_MOST_IN_BUCKET 64  // uniform keys never come near it: a bucket holds two on average
 #define BRKGA_LANE_INDEX (int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
 
 typedef struct __attribute__((packed)) { uint16 lanes; } brkga_unaligned;
@@ -12,8 +21,10 @@ typedef struct __attribute__((packed)) { uint16 lanes; } brkga_unaligned;
 // Each array has room for `brkga_sort_room(n)` integers.
 typedef struct { GLOBAL i32 *order, *items, *buckets, *counts; } brkga_sort_space;
 
+// Whole pairs of vectors with padding after them, and no fewer than the radix sort's 256 counts.
 DEVICE i32 brkga_sort_room(i32 n) { return max((n + 31) / 32 * 32 + 64, 256); }
 
+// Each lane gets the sum of the lanes up to it, in four doubling steps.
 DEVICE int16 brkga_running_sum(int16 x) {
   x += (int16)(0, x.s0, x.s12, x.s3456, x.s789a, x.sbcde);
   x += (int16)((int2)0, x.s01, x.s2345, x.s6789, x.sabcd);
@@ -57,7 +68,8 @@ DEVICE void brkga_order_pairs(GLOBAL i32 *firsts, GLOBAL i32 *seconds, i32 vecto
   }
 }
 
-// Odd-even transposition, with the even and the odd positions in arrays of their own.
+// Step 3. With the even and the odd positions in arrays of their own, neighbours are in the same
+// lane of two vectors. The padding sorts last. At the end, each item is cut down to its index.
 DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, i32 rounds) {
   const i32 vectors = (n + 31) / 32, index_mask = (1 << index_bits) - 1;
   const uint16 last = ((u32)BRKGA_GRID << index_bits) - 1;
@@ -82,7 +94,7 @@ DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, 
   }
 }
 
-// Returns false, with nothing done, for keys that are too uneven.
+// Steps 1 and 2, then 3. Returns false, with nothing sorted, for keys that are too uneven.
 DEVICE bool brkga_bucket_sort(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
   const i32 index_bits = max(32 - (i32)clz(n - 1), 5), bucket_bits = index_bits - 1;
   const i32 bucket_vectors = 1 << (bucket_bits - 4);
@@ -124,7 +136,8 @@ DEVICE void brkga_sort_row(GLOBAL const f32 *keys, i32 n, brkga_sort_space space
     space.buckets[i] = (i32)(keys[i] * BRKGA_GRID);
     space.items[i] = i;
   }
-  for (i32 pass = 0; pass < 3; ++pass)
-    brkga_radix_pass(space.buckets, n, 8 * pass, space.counts, pass == 1 ? space.order : space.items,
-                     pass == 1 ? space.items : space.order);
+  // The three bytes of a key's step, from the lowest.
+  brkga_radix_pass(space.buckets, n, 0, space.counts, space.items, space.order);
+  brkga_radix_pass(space.buckets, n, 8, space.counts, space.order, space.items);
+  brkga_radix_pass(space.buckets, n, 16, space.counts, space.items, space.order);
 }

@@ -1,4 +1,4 @@
-// Decode one chromosome and write its improvements back, as _keys.py does on the host.
+// Decode one chromosome and write its improvements back, as _base/keys.py does on the host.
 
 #define BRKGA_NOT_A_PERMUTATION (-1)
 

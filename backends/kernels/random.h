@@ -1,4 +1,4 @@
-// Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in _draws.py.
+// Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in _base/draws.py.
 
 enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS };
 

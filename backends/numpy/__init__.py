@@ -1,4 +1,8 @@
-"""The NumPy backend: the reference that the others must match bit for bit."""
+"""The NumPy backend: the reference that the others must match bit for bit.
+
+`breeding` makes the keys, and `backend` holds and ranks them. It may import `brkga_core.backend`
+and the folders below it.
+"""
 
 from .backend import NumpyBackend
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brkga_core._draws import Draws, Purpose
-from brkga_core._keys import Fitness, Keys, argsort
-from brkga_core._machine import host_memory, require_memory, timed
+from brkga_core._base.draws import Draws, Purpose
+from brkga_core._base.keys import Fitness, Keys, argsort
+from brkga_core._base.machine import host_memory, require_memory, timed
+from brkga_core._decoding.decorator import as_runnable
 from brkga_core.backend import (
     Backend,
     Breeding,
@@ -23,6 +24,8 @@ from .breeding import breed, draw_keys
 
 
 class NumpyBackend(Backend):
+    """Rows stay in their slots, and a sort only ranks them. Two arrays of keys take turns."""
+
     name = "numpy"
 
     def __init__(self, setup: Setup) -> None:
@@ -119,6 +122,7 @@ class NumpyBackend(Backend):
         self._keys, self._next_keys = self._next_keys, self._keys
 
     def _decode_parts(self, parts: list[Keys]) -> list[Population]:
+        """Decode each matrix, with write-back into it. Raises `Halted` if it is told to give up."""
         done: list[Population] = []
         for keys in parts:
             fitness, whole = self._decoding.decode(keys)
@@ -131,6 +135,8 @@ class NumpyBackend(Backend):
 def _bytes_needed(setup: Setup) -> int:
     """Two generations, and the working copies of the rows that are being decoded."""
     rows = setup.populations * setup.population_size
-    at_once = rows if setup.decoder._batch == "all" else setup.population_size
+    at_once = rows if as_runnable(setup.decoder).batch == "all" else setup.population_size
+    # Bytes for a key: a copy and a flag for its change; or with a 64-bit order and its copy.
     working = 17 if setup.decoder.input == "permutation" else 5
-    return rows * (8 * setup.n + 48) + at_once * setup.n * working
+    per_row = 2 * 4 * setup.n + 6 * 8  # two generations of keys; fitness, ranks and their copies
+    return rows * per_row + at_once * setup.n * working

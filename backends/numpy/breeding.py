@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brkga_core._draws import (
+from brkga_core._base.draws import (
     GENES_PER_BLOCK,
     MOST_PARENTS,
     Draws,
@@ -12,13 +12,14 @@ from brkga_core._draws import (
     random_keys,
     rows_of,
 )
-from brkga_core._keys import Array, Keys
+from brkga_core._base.keys import Array, Keys
 from brkga_core.backend import Breeding
 
 _CHUNK_KEYS = 1 << 16  # made at a time, so that the temporary arrays stay in cache
 
 
 def draw_keys(stream: np.random.Philox, out: Keys) -> None:
+    """Fill `out` with random keys."""
     for rows in _chunks(out):
         out[rows] = random_keys(stream, *out[rows].shape)
 
@@ -37,6 +38,7 @@ def breed(draws: Draws, breeding: Breeding, keys: Keys, ranks: Array, out: Keys)
 def _pick_parents(stream: np.random.Philox, breeding: Breeding, size: int) -> Array:
     """The ranks of each child's two parents, the favoured one first."""
     elites = breeding.elites
+    # Each child has a block of four words to itself, so that a device can draw them in any order.
     words = rows_of(stream, size - elites - breeding.mutants, 4, np.uint64)[:, :2]
     if breeding.selection == "brkga":
         first, second = below(words[:, 0], elites), below(words[:, 1], size - elites)
@@ -59,7 +61,7 @@ def _distinct(words: Array, bound: int) -> Array:
     for taken in range(words.shape[1]):
         picks[:, taken] = below(words[:, taken], bound - taken)
         for earlier in range(taken):
-            picks[:, taken] += picks[:, earlier] <= picks[:, taken]
+            picks[:, taken] += picks[:, earlier] <= picks[:, taken]  # step over one that is taken
         picks[:, : taken + 1].sort(axis=1)
     return picks
 
@@ -67,6 +69,7 @@ def _distinct(words: Array, bound: int) -> Array:
 def _cross(
     stream: np.random.Philox, thresholds: list[int], keys: Keys, parents: Array, out: Keys
 ) -> None:
+    """Uniform crossover: each key is the first parent's whose threshold is above its coin."""
     n = keys.shape[1]
     bits = keys.view(np.uint32)
     for rows in _chunks(out):

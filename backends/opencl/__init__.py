@@ -1,6 +1,10 @@
-"""The OpenCL backend. PyOpenCL is imported only once a device is wanted."""
+"""The OpenCL backend. PyOpenCL is imported only once a device is wanted.
 
-from brkga_core._errors import BackendError
+`discovery` finds the devices and tries each with `probe`, and `runtime` drives one. It may import
+`device`, `brkga_core.backend` and the folders below it.
+"""
+
+from brkga_core._base.errors import BackendError
 from brkga_core.backend import Device
 
 from ..device.backend import DeviceBackend

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -10,16 +11,17 @@ from pathlib import Path
 
 import pyopencl as cl
 
-from brkga_core._cache import recall, remember
-from brkga_core._errors import BackendError
+from brkga_core._base.cache import read_cached, write_cached
+from brkga_core._base.errors import BackendError
 from brkga_core.backend import Device
 
-_PROBE_SECONDS = 120
+_PROBE_SECONDS = 120  # far more than a first build takes, even on a busy machine
 _FAILURE_LASTS_SECONDS = 600  # a failure may have been bad luck, so it is tried again
 
 
 @cache
 def native_devices() -> list[cl.Device]:
+    """PyOpenCL's devices, of all platforms. Our index of a device is its place here."""
     found: list[cl.Device] = []
     reason = "no driver offers a device"
     try:
@@ -60,24 +62,28 @@ def _is_cpu(native: cl.Device) -> bool:
 
 
 def _problem(index: int, native: cl.Device) -> str | None:
+    """Why the device cannot be used, if so. The verdict is cached, since a probe is slow."""
     if not native.endian_little:
         return "it is big-endian"
     # PoCL runs the system's linker at the first launch, and aborts the process if that fails.
     linker = shutil.which("ld")
     key = f"probe {native.name} {native.driver_version} {native.platform.version} {cl.__file__}"
     key += f" {linker}"
-    if stored := recall(key):
+    if stored := read_cached(key):
         verdict, when = json.loads(stored)
-        if verdict is None or time.time() - when < _FAILURE_LASTS_SECONDS:
-            return None if verdict is None else str(verdict)
+        if verdict is None:
+            return None
+        if time.time() - when < _FAILURE_LASTS_SECONDS:
+            return str(verdict)
     problem = _probe(index)
     if problem and not linker:
         problem += "; PoCL needs the linker `ld` on the PATH, so install binutils"
-    remember(key, json.dumps([problem, time.time()]).encode())
+    write_cached(key, json.dumps([problem, time.time()]).encode())
     return problem
 
 
 def _probe(index: int) -> str | None:
+    """Run a test kernel in another process. Returns what went wrong, if anything."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("probe.py")), str(index)]
     try:
         done = subprocess.run(
@@ -87,7 +93,8 @@ def _probe(index: int) -> str | None:
         return f"a test kernel did not finish in {_PROBE_SECONDS} s"
     if done.returncode == 0:
         return None
-    if done.returncode == -2:  # Ctrl-C reached the probe first; that is no verdict
+    if done.returncode == -signal.SIGINT:  # Ctrl-C reached the probe first; that is no verdict
         raise KeyboardInterrupt
-    last_words = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
-    return f"a test kernel failed ({' '.join(last_words) or f'exit status {done.returncode}'})"
+    lines = done.stderr.decode(errors="replace").strip().splitlines()
+    reason = lines[-1] if lines else f"exit status {done.returncode}"
+    return f"a test kernel failed ({reason})"

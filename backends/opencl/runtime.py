@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pyopencl as cl
 
-from brkga_core._errors import BackendError
-from brkga_core._keys import Array
+from brkga_core._base.errors import BackendError
+from brkga_core._base.keys import Array
 from brkga_core.backend import Device
 
 from ..device.runtime import (
+    SMALLEST_BUFFER,
     Buffer,
     Event,
     Kernel,
@@ -34,7 +35,10 @@ class OpenClStream(Stream):
         # `set_arg` tells a plain value from a buffer by C++ exceptions, which outlast a launch.
         set_value = getattr(kernel, "_set_arg_buf", kernel.set_arg)
         for index, argument in enumerate(arguments):
-            (kernel.set_arg if isinstance(argument, cl.Buffer) else set_value)(index, argument)
+            if isinstance(argument, cl.Buffer):
+                kernel.set_arg(index, argument)
+            else:
+                set_value(index, argument)
         cl.enqueue_nd_range_kernel(self.native, kernel, (groups * group_size,), (group_size,))
 
     def upload(self, buffer: Buffer, array: Array, offset: int = 0) -> None:
@@ -94,7 +98,9 @@ class OpenClRuntime(Runtime):
         return cache(lambda name: cl.Kernel(program, name))
 
     def allocate(self, size: int) -> Buffer:
-        buffer = cl.Buffer(_context(self._native), cl.mem_flags.READ_WRITE, max(size, 64))
+        buffer = cl.Buffer(
+            _context(self._native), cl.mem_flags.READ_WRITE, max(size, SMALLEST_BUFFER)
+        )
         self._buffers.append(buffer)
         return buffer
 
@@ -129,6 +135,7 @@ def _context(native: cl.Device) -> cl.Context:
 
 @lru_cache(maxsize=64)
 def _build(native: cl.Device, source: str) -> cl.Program:
+    """Kept, so that a program's later runs start at once. The driver has its own cache on disk."""
     options = ["-cl-std=CL1.2", "-w"]  # PoCL would print its warnings on the user's terminal
     if native.single_fp_config & cl.device_fp_config.CORRECTLY_ROUNDED_DIVIDE_SQRT:
         options.append("-cl-fp32-correctly-rounded-divide-sqrt")

@@ -4,17 +4,22 @@ import math
 import sys
 from argparse import Namespace
 
-from .._errors import InputError
-from .._files import check_writable
-from .._problem import Problem, problem_class
-from .output import DONE, FAILED, plain_number, print_json, say
+from brkga_core._base.errors import InputError
+from brkga_core._io.files import check_writable
+from brkga_core._io.progress import say
+from brkga_core.decoders import Problem, Verdict
+from brkga_core.decoders._registry import problem_class
 
-_MOST_VIOLATIONS = 10  # to print
+from .output import DONE, FAILED, conventions_text, plain_number, print_json
+
+_MOST_VIOLATIONS = 10  # to print, so that they fit a screen
+_COST_TOLERANCE = 0.01  # files often state a cost to two decimals
 
 
 def read_instance(options: Namespace) -> Problem:
+    """The instance that the command names, read with those of its own flags that were given."""
     problem = problem_class(options.problem)
-    given = {name: getattr(options, name) for name in problem._options}
+    given = {name: getattr(options, name) for name in problem.options}
     return problem.read(options.file, **{k: v for k, v in given.items() if v is not None})
 
 
@@ -25,23 +30,27 @@ def check(options: Namespace) -> int:
         verdict = instance.check(solution)
     except InputError as error:
         raise InputError(f"{options.solution}: {error}") from None
-    conventions = instance._conventions()
     if options.json:
         cost = plain_number(verdict.cost)
         found = {"cost": cost, "fitness": cost, "feasible": verdict.feasible}
-        print_json({**found, "violations": verdict.violations, **conventions})
+        print_json({**found, "violations": verdict.violations, **instance.conventions()})
     else:
-        shown = "".join(f", {name} {value}" for name, value in conventions.items())
-        print(
-            f"{'feasible' if verdict.feasible else 'infeasible'}, cost {verdict.cost:.15g}{shown}"
-        )
-        hidden = len(verdict.violations) - _MOST_VIOLATIONS
-        for line in verdict.violations[:_MOST_VIOLATIONS] + [f"and {hidden} more"] * (hidden > 0):
-            print(f"  {line}")
+        _print_verdict(instance, verdict)
     stated = solution.get("cost")
-    if isinstance(stated, float) and not math.isclose(stated, verdict.cost, abs_tol=0.01):
+    if isinstance(stated, float) and not math.isclose(
+        stated, verdict.cost, abs_tol=_COST_TOLERANCE
+    ):
         say(f"brkga: the file states a cost of {stated:.15g}; is --rounding as it was there?")
     return DONE if verdict.feasible else FAILED
+
+
+def _print_verdict(instance: Problem, verdict: Verdict) -> None:
+    word = "feasible" if verdict.feasible else "infeasible"
+    print(f"{word}, cost {verdict.cost:.15g}{conventions_text(instance.conventions())}")
+    for violation in verdict.violations[:_MOST_VIOLATIONS]:
+        print(f"  {violation}")
+    if len(verdict.violations) > _MOST_VIOLATIONS:
+        print(f"  and {len(verdict.violations) - _MOST_VIOLATIONS} more")
 
 
 def generate(options: Namespace) -> int:
@@ -51,5 +60,5 @@ def generate(options: Namespace) -> int:
     if options.output:
         instance.write(options.output)
     else:
-        sys.stdout.write(instance._text())
+        sys.stdout.write(instance.text())
     return DONE

@@ -1,16 +1,18 @@
-"""Exit statuses, JSON, tables and messages."""
+"""Exit statuses, JSON and tables."""
 
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-DONE, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+DONE = 0
+FAILED = 1
+BAD_INPUT = 2  # as argparse has it
+INFEASIBLE = 3
+INTERRUPTED = 130  # as a shell reports Ctrl-C
 
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+_WIDTH_IN_A_FILE = 200  # columns; enough that no table of ours wraps
 
 
 def plain_number(value: float) -> float | None:
@@ -18,6 +20,11 @@ def plain_number(value: float) -> float | None:
     if not math.isfinite(value):
         return None
     return int(value) if value == int(value) else value
+
+
+def conventions_text(conventions: Mapping[str, Any]) -> str:
+    """Such as ", rounding exact", to end a line with."""
+    return "".join(f", {name} {value}" for name, value in conventions.items())
 
 
 def print_json(content: Any) -> None:
@@ -32,5 +39,5 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(*(Column(name, overflow="fold") for name in header), box=box.SIMPLE_HEAD)
     for row in rows:
         table.add_row(*row)
-    width = None if sys.stdout.isatty() else 200
+    width = None if sys.stdout.isatty() else _WIDTH_IN_A_FILE
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)

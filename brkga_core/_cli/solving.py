@@ -2,83 +2,116 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from .._checkpoint_file import read_checkpoint
-from .._errors import InputError
-from .._files import check_writable
-from .._plots import check_figure_path, save_solution_figure
-from .._problem import Problem, problem_class
-from .._result import Result
-from .._run import Request
-from .._settings import FIELDS, chosen_settings
-from .._team import team_for
-from .files import read_instance
-from .output import DONE, INFEASIBLE, INTERRUPTED, plain_number, print_json, say
-from .progress import showing_progress
+from brkga_core._base.errors import InputError
+from brkga_core._engine.checkpoints.file import read_checkpoint
+from brkga_core._engine.checkpoints.identity import stored_identity
+from brkga_core._engine.communicator import Communicator, communicator_for
+from brkga_core._engine.result import Result
+from brkga_core._engine.run import Request
+from brkga_core._io.files import check_writable
+from brkga_core._io.plots import check_figure_path
+from brkga_core._io.progress import say, showing_progress
+from brkga_core._settings.settings import FIELDS
+from brkga_core._settings.sources import chosen_settings
+from brkga_core.decoders._problem import Problem, solve_instance
+from brkga_core.decoders._registry import problem_class
 
+from .figures import save_solution_figure
+from .files import read_instance
+from .output import DONE, INFEASIBLE, INTERRUPTED, conventions_text, plain_number, print_json
+
+# The fields of a result that `--json` prints as they are.
 _REPORTED = "generations evaluations restarts seconds setup_seconds stop_reason backend device seed"
+
+Loader = Callable[[Namespace], tuple[Problem, Request]]
 
 
 def settings_in(options: Namespace) -> dict[str, Any]:
+    """The settings whose flags were given."""
     return {name: value for name in FIELDS if (value := getattr(options, name, None)) is not None}
 
 
 def solve(options: Namespace) -> int:
-    request = Request(settings=settings_in(options), config=options.config)
-    return _run(options, lambda: (read_instance(options), request))
+    return _run(options, _load_new)
 
 
 def resume(options: Namespace) -> int:
-    def load() -> tuple[Problem, Request]:
-        saved = read_checkpoint(options.saved)
-        request = Request(settings=settings_in(options), config=options.config, resume=saved)
-        origin = saved.header["origin"]
-        options.file = options.file or origin.get("file")
-        if "problem" not in origin or not options.file:
-            raise saved.error("it was made from Python: go on with solve(..., resume=path)")
-        if not Path(options.file).exists():
-            raise saved.error(f"its instance {options.file} is not there: name it with --file")
-        problem = problem_class(origin["problem"])
-        return problem.read(options.file, **origin.get("options", {})), request
+    options.decoder = options.initial = None  # the checkpoint settles both
+    return _run(options, _load_saved)
 
-    options.decoder = options.initial = None
-    return _run(options, load)
+
+def _load_new(options: Namespace) -> tuple[Problem, Request]:
+    # The request comes first, so that `setup_seconds` counts the reading.
+    request = Request(settings=settings_in(options), config=options.config)
+    return read_instance(options), request
+
+
+def _load_saved(options: Namespace) -> tuple[Problem, Request]:
+    saved = read_checkpoint(options.saved)
+    request = Request(settings=settings_in(options), config=options.config, resume=saved)
+    identity = stored_identity(saved)
+    options.file = options.file or identity.get("file")
+    if "problem" not in identity or not options.file:
+        raise saved.error("it was made from Python: go on with solve(..., resume=path)")
+    if not Path(options.file).exists():
+        raise saved.error(f"its instance {options.file} is not there: name it with --file")
+    problem = problem_class(identity["problem"])
+    return problem.read(options.file, **identity.get("options", {})), request
 
 
 def check_outputs(options: Namespace) -> None:
     """Before the run, make sure that what it writes can be written, and destroys nothing."""
-    files = {"the instance": options.file, "--config": options.config}
-    files["the checkpoint"] = options.checkpoint or getattr(options, "saved", None)
-    files |= {"--output": options.output, "--plot": options.plot}
-    seen: dict[Path, str] = {}
+    files = {
+        "the instance": options.file,
+        "--config": options.config,
+        "the checkpoint": options.checkpoint or getattr(options, "saved", None),
+        "--output": options.output,
+        "--plot": options.plot,
+    }
+    roles: dict[Path, str] = {}
     for role, file in files.items():
-        if file and seen.setdefault(Path(file).resolve(), role) != role:
-            raise InputError(f"{file}: {role} would overwrite {seen[Path(file).resolve()]}")
+        if not file:
+            continue
+        path = Path(file).resolve()
+        if path in roles:
+            raise InputError(f"{file}: {role} would overwrite {roles[path]}")
+        roles[path] = role
     if options.output:
         check_writable(options.output)
     if options.plot:
         check_figure_path(options.plot)
 
 
-def _run(options: Namespace, load: Callable[[], tuple[Problem, Request]]) -> int:
-    if options.cluster == "mpi":  # so that a bad setting is reported once
-        options.speaks = team_for("mpi").rank == 0
-    team = team_for(chosen_settings(settings_in(options), options.config).get("cluster"))
-    options.speaks = team.rank == 0
-    with team.together():
-        instance, request = load()
-        if options.speaks:
+def _run(options: Namespace, load: Loader) -> int:
+    """On a cluster, every rank loads and searches, and rank 0 alone reports."""
+    communicator = _join_cluster(options)
+    with communicator.sharing_errors():
+        instance, request = load(options)
+        if options.is_root:
             check_outputs(options)
         initial = [instance.read_solution(file) for file in options.initial or []]
-    with team.together(), showing_progress(options.speaks) as observer:
-        result = instance._solve(options.decoder, request, initial, observer=observer)
-    if options.speaks:
+    progress = showing_progress() if options.is_root else nullcontext()
+    with communicator.sharing_errors(), progress as observer:
+        result = solve_instance(instance, options.decoder, request, initial, observer=observer)
+    if options.is_root:
         _report(options, instance, result)
     if result.stop_reason == "interrupted":
         return INTERRUPTED
     return INFEASIBLE if result.solution is None else DONE
+
+
+def _join_cluster(options: Namespace) -> Communicator:
+    """The communicator that the flags or the config file ask for. Sets `options.is_root`."""
+    if options.cluster == "mpi":  # before the settings are checked, so a bad one is reported once
+        options.is_root = communicator_for("mpi").rank == 0
+    cluster = chosen_settings(settings_in(options), options.config).get("cluster")
+    communicator = communicator_for(cluster)
+    options.is_root = communicator.rank == 0
+    return communicator
 
 
 def _report(options: Namespace, instance: Problem, result: Result) -> None:
@@ -87,7 +120,10 @@ def _report(options: Namespace, instance: Problem, result: Result) -> None:
         if options.output and result.solution is not None:
             instance.write_solution(result.solution, options.output)
     finally:
-        (_print_json if options.json else _print_summary)(instance, result)
+        if options.json:
+            _print_json(instance, result)
+        else:
+            _print_summary(instance, result)
     if result.solution is None:
         say("brkga: no feasible solution was found")
     if options.plot:
@@ -98,14 +134,13 @@ def _print_json(instance: Problem, result: Result) -> None:
     answer = {"fitness": plain_number(result.fitness), "solution": result.solution}
     counts = {name: getattr(result, name) for name in _REPORTED.split()}
     profile = {"profile": result.profile} if result.profile else {}
-    print_json({**answer, **counts, **instance._conventions(), **profile})
+    print_json({**answer, **counts, **instance.conventions(), **profile})
     for note in result.notes:
         say(note)
 
 
 def _print_summary(instance: Problem, result: Result) -> None:
-    conventions = "".join(f", {name} {value}" for name, value in instance._conventions().items())
-    print(f"{instance.name}{conventions}\n{result}")
+    print(f"{instance.name}{conventions_text(instance.conventions())}\n{result}")
     phases = result.profile or {}
     generation = sum(seconds for phase, seconds in phases.items() if phase != "copy")
     for phase, seconds in phases.items():

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
-from .._decoder import decoder
-from .._keys import GRID, Array
-from ..backend import Backend, Breeding, Population
+from brkga_core._base.keys import GRID, Array
+from brkga_core._decoding.decorator import decoder
+from brkga_core.backend import Backend, Breeding, Population
+
 from ._samples import grid_keys, orders_of_rows, steps_of_rows, weighted_order, weighted_steps
 from ._suite import Subject, check, expect, expect_equal, expect_rows, read_all
 
@@ -33,6 +34,8 @@ def _started(backend: Backend) -> list[Population]:
 
 
 def _ranked(rows: Population, maximize: bool = False) -> Population:
+    """The oracle of a ranking, by Python's own stable sort."""
+
     def badness(slot: int) -> tuple[bool, float]:
         value = float(rows.fitness[slot])
         return (True, 0.0) if math.isnan(value) else (False, -value if maximize else value)
@@ -103,17 +106,15 @@ def evolve_keeps_elites_and_breeds(subject: Subject) -> None:
     expect(sum(decoded) == 3 * 18, f"{sum(decoded)} rows were decoded, and not the 54 new ones")
     for old, new in zip(before, after, strict=True):
         _expect_decoded(new, "after a generation")
-        sources = [set(np.flatnonzero((old.keys == row).any(axis=1))) for row in new.keys]
-        bred = [
-            sorted(s)
-            for s, row in zip(sources, new.keys, strict=True)
-            if np.isin(row, old.keys).all()
-        ]
-        expect(sorted(s for s in bred if len(s) == 1) == [[r] for r in range(5)], "elites are lost")
-        expect(
-            sum(len(s) == 2 and s[0] < 5 <= s[1] for s in bred) == 14, "a child's parents are wrong"
-        )
-        expect(sources.count(set()) == 4, "the number of mutants is wrong")
+        # For each new row, the old ranks that it shares keys with: its own, its parents' or none.
+        sources = [np.flatnonzero((old.keys == row).any(axis=1)).tolist() for row in new.keys]
+        inherited = [np.isin(row, old.keys).all() for row in new.keys]
+        bred = list(compress(sources, inherited))
+        elites = sorted(ranks[0] for ranks in bred if len(ranks) == 1)
+        children = [ranks for ranks in bred if len(ranks) == 2 and ranks[0] < 5 <= ranks[1]]
+        expect(elites == list(range(5)), "elites are lost")
+        expect(len(children) == 14, "a child's parents are wrong")
+        expect(sources.count([]) == 4, "the number of mutants is wrong")
 
 
 @check(1)
@@ -147,7 +148,8 @@ def an_exchange_keeps_its_turn_in_queued_work(subject: Subject) -> None:
             backend.sort()
             return [backend.read(index, 0, 17) for index in (2, 1, 0)]
 
-    for found, wanted in zip(after_exchange(id), after_exchange(read_all), strict=True):
+    queued, waited = after_exchange(lambda backend: None), after_exchange(read_all)
+    for found, wanted in zip(queued, waited, strict=True):
         expect_rows(found, wanted, "a population after an exchange")
 
 
@@ -172,8 +174,9 @@ def permutations_are_stable_sorts(subject: Subject) -> None:
         uniform, crowded = grid_keys(n, 2, n), grid_keys(n, 1, n, 3 * n)
         top = np.float32(1 - 1 / GRID)
         clusters = np.where(uniform[:1] < 0.5, crowded, top - crowded)
-        special = [np.floor(uniform * 50) / 64, uniform[:1] * 0, uniform[:1] * 0 + top, crowded]
-        keys = np.concatenate([uniform, clusters, *special, -np.sort(-uniform[:1])])
+        tied, falling = np.floor(uniform * 50) / 64, -np.sort(-uniform[:1])
+        all_least, all_top = np.zeros_like(crowded), np.full_like(crowded, top)
+        keys = np.concatenate([uniform, clusters, tied, all_least, all_top, crowded, falling])
         with subject.open(orders_of_rows, n, (1, 4)) as backend:
             wanted = Population(keys, np.array([weighted_order(row) for row in keys], float))
             expect_rows(backend.decode(keys), wanted, f"permutations of {n} genes")

@@ -9,18 +9,21 @@ from unittest import SkipTest
 
 import numpy as np
 
-from .._c_decoder import c_decoder
-from .._decoder import Batch, Decoder, decoder
-from .._errors import InputError
-from .._keys import GRID, Array, Keys
-from .._launch_decoder import DeviceBatch, launch_decoder
-from .._registry import backend_class
-from ..backend import Breeding
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import GRID, Array, Keys
+from brkga_core._decoding.c_decoder import c_decoder
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.decorator import decoder
+from brkga_core._decoding.forms import Batch
+from brkga_core._decoding.launch_decoder import DeviceBatch, launch_decoder
+from brkga_core.backend import Breeding
+from brkga_core.backends.registry import backend_class
+
 from . import _samples as samples
 from ._samples import grid_keys, order_of, weighted_order, weighted_steps, weights_for
 from ._suite import Subject, check, expect, expect_equal, read_all
 
-_N = 37
+_N = 37  # genes: a prime, so that no block or vector divides it
 
 
 def _source(name: str) -> str:
@@ -86,9 +89,12 @@ def c_decoders(subject: Subject) -> None:
 
 
 def _special_values(keys: Array) -> float:
+    """Writes a key that may pass 1, and returns NaN, infinity and negative numbers."""
     keys[1] = 2 * keys[1]
     choice = int(keys[0] * GRID) % 4
-    return math.nan if choice == 0 else math.inf if choice == 1 else -0.5 * choice
+    if choice == 0:
+        return math.nan
+    return math.inf if choice == 1 else -0.5 * choice
 
 
 def _out_of_range(order: Array) -> Any:
@@ -118,15 +124,15 @@ def decoder_errors_reach_the_caller(subject: Subject) -> None:
 @check(1)
 def launch_decoders(subject: Subject) -> None:
     """Which queue their own kernels on the population's stream."""
-    from ..backends.device.backend import DeviceBackend
-    from ..backends.kernels import assemble
+    from brkga_core.backends.device.backend import DeviceBackend
+    from brkga_core.backends.kernels import assemble
 
     kind = backend_class(subject.backend)
     if not issubclass(kind, DeviceBackend):
         raise SkipTest("it has no streams to launch kernels on")
     runtime = kind.open_runtime(subject.device)
     with runtime.active():
-        source = assemble([runtime.dialect], runtime.macros) + _source("launched.c")
+        source = assemble(runtime.dialect, [], runtime.macros) + _source("launched.c")
         kernel, stream = runtime.build(source)("weighted_order"), runtime.stream()
 
     def launch(batch: DeviceBatch) -> None:

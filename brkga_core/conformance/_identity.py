@@ -3,14 +3,15 @@
 from dataclasses import asdict
 from typing import Any
 
-from .._decoder import Decoder
-from .._engine import Brkga
-from ..backend import Population
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._engine.api import Brkga
+from brkga_core.backend import Population
+
 from ._samples import compiled_order, grid_keys, orders_of_rows, steps_of_rows, tidying
 from ._suite import REFERENCE, Subject, check, expect_equal, expect_rows
 
 _USUAL = {
-    "seed": 2**63 + 12345,
+    "seed": 2**63 + 12345,  # its top bit is set, so that a signed type would show
     "populations": 3,
     "population_size": 23,
     "exchange_every": 3,
@@ -20,6 +21,7 @@ _USUAL = {
 
 
 def _outcome(subject: Subject, decoder: Decoder, n: int, settings: dict[str, Any]) -> Any:
+    """A run's final populations; and its history, counts and best keys in one list."""
     with Brkga(decoder, n, **asdict(subject), **settings) as search:
         if settings.get("shake_after"):
             search.inject(grid_keys(0, 2, n), population=1)
@@ -77,8 +79,8 @@ def same_generation_at_a_target(subject: Subject) -> None:
 
 @check(2)
 def same_populations_with_every_strategy(subject: Subject) -> None:
-    chores = {"shake_after": 3, "relink_after": 2, "prune_every": 4, "restart_after": 7}
-    usual: dict[str, Any] = {**chores, "adapt_over": 8, "min_distance": 0.1, "generations": 20}
+    periods = {"shake_after": 3, "relink_after": 2, "prune_every": 4, "restart_after": 7}
+    usual: dict[str, Any] = {**periods, "adapt_over": 8, "min_distance": 0.1, "generations": 20}
     _expect_identical(subject, compiled_order, 7, like=orders_of_rows, **usual)
     _expect_identical(subject, steps_of_rows, 5, relink_pairs="random", **usual)
     _expect_identical(subject, steps_of_rows, 8, improve=lambda keys: keys[::-1].copy())

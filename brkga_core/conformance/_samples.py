@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from .._decoder import decoder
-from .._keys import GRID, Array, Keys
+from brkga_core._base.keys import GRID, Array, Keys
+from brkga_core._decoding.decorator import decoder
+
+_WEIGHTS = 89  # they repeat after this many: a prime, and small enough to keep every sum exact
 
 
 def grid_keys(seed: int, rows: int, n: int, steps: int = GRID) -> Keys:
+    """Random keys from the lowest `steps` of the grid. Few steps make many ties."""
     return (np.random.default_rng(seed).integers(0, steps, (rows, n)) / GRID).astype(np.float32)
 
 
 def weights_for(n: int) -> Array:
-    return np.arange(n) % 89 + 1
+    return np.arange(n) % _WEIGHTS + 1
 
 
 def order_of(keys: Keys) -> list[int]:
@@ -19,11 +22,11 @@ def order_of(keys: Keys) -> list[int]:
 
 
 def weighted_steps(keys: Keys) -> int:
-    return sum(int(key * GRID) * (at % 89 + 1) for at, key in enumerate(keys.tolist()))
+    return sum(int(key * GRID) * (at % _WEIGHTS + 1) for at, key in enumerate(keys.tolist()))
 
 
 def weighted_order(keys: Keys) -> int:
-    return sum(gene * (at % 89 + 1) for at, gene in enumerate(order_of(keys)))
+    return sum(gene * (at % _WEIGHTS + 1) for at, gene in enumerate(order_of(keys)))
 
 
 @decoder(batch=True)
@@ -40,7 +43,7 @@ def orders_of_rows(orders: Array) -> Array:
 def compiled_order(order: Array) -> int:
     total = 0
     for at, gene in enumerate(order):
-        total += gene * (at % 89 + 1)
+        total += gene * (at % _WEIGHTS + 1)
     return total
 
 

@@ -11,16 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._decoder import decoder
-from .._keys import Array
-from ..backend import Breeding, Population
+from brkga_core._base.keys import GRID, Array
+from brkga_core._decoding.decorator import decoder
+from brkga_core.backend import Breeding, Population
+
 from ._samples import steps_of_rows
 from ._suite import REFERENCE, Subject, check, expect, read_all
 
-_ALPHA = 0.01
+_ALPHA = 0.01  # of each one-sided test
+# The sizes of the samples, which give the power that is stated above.
 _POPULATIONS, _SIZE, _N, _ROUNDS = 3, 256, 64, 30
 _ELITES, _MUTANTS, _BIAS = 50, 30, 0.75
 _RUNS = 150
+_BINS = 4096  # for the top 12 and for the low 12 of a key's 24 bits
 
 
 def equivalent(difference: float, error: float, freedom: int, margin: float, what: str) -> str:
@@ -84,11 +87,10 @@ def _parents(sources: Array) -> tuple[Array, Array]:
 
 
 def _uniform(keys: Array, what: str) -> str:
-    bins = (keys * 4096).astype(np.int64)
-    distribution_is(
-        (keys * 2**24).astype(np.int64) % 4096, np.full(4096, 1 / 4096), 0.02, "the low bits"
-    )
-    return distribution_is(bins, np.full(4096, 1 / 4096), 0.02, what)
+    high, low = np.divmod((keys * GRID).astype(np.int64), _BINS)
+    even = np.full(_BINS, 1 / _BINS)
+    distribution_is(low, even, 0.02, "the low bits")
+    return distribution_is(high, even, 0.02, what)
 
 
 @check(3)
@@ -121,7 +123,7 @@ def many_parents_give_their_weights(subject: Subject) -> str:
 def parents_follow_the_selection(subject: Subject) -> None:
     ranks = np.arange(_SIZE)
     elite, anyone = ranks < _ELITES, np.full(_SIZE, 1 / _SIZE)
-    worse = (2 * ranks + 1) / _SIZE**2
+    worse = (2 * ranks + 1) / _SIZE**2  # the chance that a rank is the greater of two
     chances = {
         "brkga": (elite / _ELITES, ~elite / (_SIZE - _ELITES)),
         "rkga": (anyone, anyone),

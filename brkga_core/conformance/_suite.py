@@ -10,11 +10,13 @@ from unittest import SkipTest
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._decoder import Decoder
-from .._registry import backend_class
-from ..backend import Backend, Population, Setup
+from brkga_core._base.public import public
+from brkga_core._decoding.decoder import Decoder
+from brkga_core.backend import Backend, Population, Setup
+from brkga_core.backends.registry import backend_class
 
 
+@public("brkga_core.conformance")
 @dataclass(frozen=True)
 class Subject:
     """A backend, by name or class, on one of its devices."""
@@ -34,13 +36,17 @@ class Subject:
 REFERENCE = Subject("numpy")
 
 
+@public("brkga_core.conformance")
 @dataclass(frozen=True)
 class Outcome:
+    """How a check went on one subject."""
+
     status: str  # "passed", "failed" or "skipped"
     detail: str
     seconds: float
 
 
+@public("brkga_core.conformance")
 @dataclass(frozen=True)
 class Check:
     """Level 1 is the contract, 2 identity with the reference, and 3 statistical equivalence."""
@@ -50,6 +56,7 @@ class Check:
     function: Callable[[Subject], str | None]
 
     def run(self, subject: Subject) -> Outcome:
+        """Never raises: whatever goes wrong in a backend is a failed check."""
         began = time.perf_counter()
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -65,6 +72,8 @@ CHECKS: list[Check] = []
 
 
 def check(level: int) -> Callable[[Callable[[Subject], str | None]], Check]:
+    """Add a function to `CHECKS`. It fails by raising, and may return what it measured."""
+
     def register(function: Callable[[Subject], str | None]) -> Check:
         CHECKS.append(Check(level, function.__name__, function))
         return CHECKS[-1]
@@ -79,9 +88,13 @@ def expect(holds: object, what: str) -> None:
 
 
 def expect_equal(found: ArrayLike, wanted: ArrayLike, what: str) -> None:
+    """To the bit, except that NaN equals NaN. A failure names the first place that differs."""
     one, other = np.asarray(found), np.asarray(wanted)
     expect(one.shape == other.shape, f"{what}: the shape is {one.shape}, and not {other.shape}")
-    for at in np.argwhere((one != other) & ((one == one) | (other == other)))[:1].tolist():
+    both_nan = (one != one) & (other != other)
+    differences = np.argwhere((one != other) & ~both_nan)
+    if len(differences):
+        at = differences[0].tolist()
         raise AssertionError(f"{what}: {one[tuple(at)]} at {at}, and not {other[tuple(at)]}")
 
 

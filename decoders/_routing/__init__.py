@@ -1,1 +1,10 @@
-"""What the travelling salesman and vehicle routing share."""
+"""What the travelling salesman and vehicle routing share.
+
+distances           an instance's distances, for NumPy; `metric` gives them to compiled decoders
+checking_distances  the same, written apart, for `check`
+neighbours          the few places that a local search tries next to each
+edge_keys           keys that name a tour's edges
+tsplib, drawing     files and plots
+
+It may import the shared modules of `decoders`, and what lies below them; but no problem.
+"""

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._errors import InputError, unknown
-from brkga_core._keys import Array
-from brkga_core._problem import narrowed, numeric
+from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.keys import Array
 
+from .._arrays import narrowed, numeric
 from . import metric
 from .metric import Metric
 
@@ -29,9 +29,10 @@ RULES = {
     "GEO": (metric.GEO, (2,)),
     "SPHERE": (metric.SPHERE, (2,)),
 }
+_TSPLIB_PI = 3.141592  # its GEO distances are defined with just these digits
 _MOST_TO_TABULATE = 700  # places; a larger table falls out of cache, and computing is faster
 # Trigonometry is slow, and differs in the last bit between devices.
-_MOST_TO_TABULATE_ON_GLOBE = 4000
+_MOST_TO_TABULATE_ON_GLOBE = 4000  # places; their table takes up to 128 MB
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Distances:
 
     @classmethod
     def of(cls, points: ArrayLike | None, matrix: ArrayLike | None, rule: str) -> Distances:
+        """The distances that a user's arrays describe, once they have been checked."""
         places = None if points is None else numeric(points, "the coordinates", 2)
         if matrix is not None:
             return cls._explicit(places, matrix)
@@ -99,7 +101,7 @@ class Distances:
         axes: Array = np.ascontiguousarray(self.points.T)
         if self.rule == "GEO":  # degrees, then minutes after the point
             degrees = np.trunc(axes)
-            return np.asarray(3.141592 * (degrees + 5 * (axes - degrees) / 3) / 180)
+            return np.asarray(_TSPLIB_PI * (degrees + 5 * (axes - degrees) / 3) / 180)
         return np.radians(axes) if self.rule == "SPHERE" else axes
 
     @cached_property
@@ -109,14 +111,20 @@ class Distances:
         points = np.zeros((0, 3)) if tabulated else np.ascontiguousarray(self.axes.T)
         rule = 0 if tabulated else RULES[self.rule][0]
         flat = not tabulated and points.shape[1] == 2
-        rounded, exact = (flat and rule == kind for kind in (metric.ROUNDED, metric.EXACT))
-        return Metric(self.table, points, rule, tabulated, rounded, exact)
+        return Metric(
+            table=self.table,
+            points=points,
+            rule=rule,
+            tabulated=tabulated,
+            rounded_in_plane=flat and rule == metric.ROUNDED,
+            exact_in_plane=flat and rule == metric.EXACT,
+        )
 
-    def between(self, origins: Array | int, ends: Array | int) -> Array:
+    def between(self, sources: Array | int, targets: Array | int) -> Array:
         """The distances for many pairs of places at once."""
         if self.table.size:
-            return np.asarray(self.table.ravel().take(np.asarray(origins) * len(self) + ends))
-        return self._compute(origins, ends)
+            return np.asarray(self.table.ravel().take(np.asarray(sources) * len(self) + targets))
+        return self._compute(sources, targets)
 
     def around(self, tours: Array) -> Array:
         """The leg into each place of each row, which is a cycle."""
@@ -125,13 +133,14 @@ class Distances:
         visited = (axis.take(tours) for axis in self.axes)
         return self._of_gaps([np.roll(each, 1, axis=1) - each for each in visited])
 
-    def _compute(self, origins: Array | int, ends: Array | int) -> Array:
+    def _compute(self, sources: Array | int, targets: Array | int) -> Array:
         if self.on_globe:
-            arcs = _on_globe(RULES[self.rule][0], self.axes[:, origins], self.axes[:, ends])
-            return np.where(origins == ends, 0.0, arcs)
-        return self._of_gaps([axis.take(origins) - axis.take(ends) for axis in self.axes])
+            arcs = _on_globe(RULES[self.rule][0], self.axes[:, sources], self.axes[:, targets])
+            return np.where(sources == targets, 0.0, arcs)
+        return self._of_gaps([axis.take(sources) - axis.take(targets) for axis in self.axes])
 
     def _of_gaps(self, gaps: list[Array]) -> Array:
+        """Distances from the differences in coordinates, with an array for each axis."""
         rule = RULES[self.rule][0]
         if rule == metric.MANHATTAN:
             return np.asarray(np.floor(np.sum(np.abs(gaps), axis=0) + 0.5))
@@ -145,6 +154,7 @@ class Distances:
 
 
 def _on_globe(rule: int, one: Array, other: Array) -> Array:
+    """Great-circle distances, by TSPLIB's form of the spherical law of cosines."""
     (north, east), (other_north, other_east) = one, other
     across, apart = np.cos(east - other_east), np.cos(north - other_north)
     cosine = 0.5 * ((1 + across) * apart - (1 - across) * np.cos(north + other_north))

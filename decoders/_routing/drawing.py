@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 
 def draw_routes(distances: Distances, routes: Sequence[Sequence[int]], axes: Axes) -> bool:
+    """Draw each route as a cycle. Returns false if the places have no coordinates."""
     if distances.points is None:
         return False
     points = distances.points[:, ::-1] if distances.on_globe else distances.points[:, :2]
-    size = min(4.0, 60 / len(points) ** 0.5)
+    size = min(4.0, 60 / len(points) ** 0.5)  # of a marker: it shrinks as the places crowd
     for route in routes:
         axes.plot(*points[[*route, route[0]]].T, "o-", markersize=size, linewidth=0.4 + size / 5)
     axes.set_aspect("equal", adjustable="datalim")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import GRID, Array
+from brkga_core._base.keys import GRID, Array
 
 NONE = -1
 MOST_PLACES = GRID // 4  # so that each has several steps of the keys' grid
@@ -23,26 +23,31 @@ class Paths(NamedTuple):
 
 
 def named(keys: Array, place: int, side: int) -> int:
+    """The place that the key for this side names: [0, 1) is cut into a stretch for each."""
     return int(keys[2 * place + side] * GRID) * (len(keys) // 2) // GRID
 
 
 def names_both(keys: Array, place: int, one: int, other: int) -> bool:
+    """Whether the place's keys name these two, in either order."""
     first, second = named(keys, place, 0), named(keys, place, 1)
     return (first == one and second == other) or (first == other and second == one)
 
 
 def name_sides(keys: Array, place: int, before: int, after: int, directed: bool) -> None:
-    """Which way round a tour is walked must not show in its keys."""
-    if not directed and after < before:
+    """Write the keys that name a place's neighbours, each in the middle of its stretch."""
+    if not directed and after < before:  # which way round a tour is walked must not show
         before, after = after, before
     places = len(keys) // 2
     keys[2 * place] = (2 * before + 1) * GRID // (2 * places) / GRID
     keys[2 * place + 1] = (2 * after + 1) * GRID // (2 * places) / GRID
 
 
-def whim(keys: Array, place: int) -> int:
-    """A number below 16 that differs between chromosomes, to vary the greedy choices."""
-    return (int(keys[2 * place] * GRID) ^ int(keys[2 * place + 1] * GRID) >> 4) & 15
+def random_nibble(keys: Array, place: int) -> int:
+    """A number from 0 to 15 to vary a greedy choice, from low bits of the place's keys.
+
+    A decoder must depend on its keys alone, so this stands in for a random draw.
+    """
+    return (int(keys[2 * place] * GRID) ^ (int(keys[2 * place + 1] * GRID) >> 4)) & 15
 
 
 def inherited_paths(keys: Array, near: Array, directed: bool, first: int) -> Paths:
@@ -77,17 +82,18 @@ def is_end(paths: Paths, place: int) -> bool:
 
 
 def can_start(paths: Paths, place: int, directed: bool) -> bool:
+    """Whether a path can be walked from this place."""
     return bool(paths.beside[place, 0] == NONE) if directed else is_end(paths, place)
 
 
 def near_start(
     keys: Array, paths: Paths, near: Array, taken: Array, last: int, directed: bool
 ) -> int:
-    """The nearest path that is not taken, or now and then the second nearest; or NONE."""
+    """The nearest path that is not taken, or one time in 16 the second nearest; or NONE."""
     found = NONE
     for place in near[last]:
         if not taken[place] and can_start(paths, place, directed):
-            if found != NONE or whim(keys, last):
+            if found != NONE or random_nibble(keys, last) != 0:
                 return int(place)
             found = place
     return found
@@ -99,21 +105,23 @@ def append_path(paths: Paths, start: int, tour: Array, count: int, taken: Array)
     while place != NONE:
         tour[count], taken[place] = place, True
         count += 1
+        # Of its two sides, the one that we did not come from.
         before, place = place, paths.beside[place, 0] + paths.beside[place, 1] - before
     return count
 
 
 def _is_near(near: Array, place: int, other: int) -> bool:
-    found = False
+    found = False  # no early exit: the list is short, and a branch would be mispredicted
     for candidate in near[place]:
         found |= candidate == other
     return found
 
 
 def _join(paths: Paths, place: int, other: int, side: int, directed: bool) -> None:
+    """Add the edge, unless one end has no free side, or it would close a path into a cycle."""
     beside, far_end = paths
     other_side = 1 - side
-    if not directed:
+    if not directed:  # any free side will do
         side, other_side = int(beside[place, 0] != NONE), int(beside[other, 0] != NONE)
     free = beside[place, side] == NONE and beside[other, other_side] == NONE
     if free and other != place and other != far_end[place]:

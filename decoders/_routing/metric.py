@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
 
 EXACT, ROUNDED, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, SPHERE = range(8)
 GEO_RADIUS = 6378.388  # TSPLIB's
@@ -35,6 +35,7 @@ def distance(metric: Metric, a: int, b: int) -> float:
 
 
 def _by_rule(rule: int, one: Array, other: Array) -> float:
+    """The rules that are too rare for a flag. Ranges of rules follow their order above."""
     if rule >= GEO:
         across, apart = math.cos(one[1] - other[1]), math.cos(one[0] - other[0])
         cosine = 0.5 * ((1 + across) * apart - (1 - across) * math.cos(one[0] + other[0]))
@@ -43,7 +44,9 @@ def _by_rule(rule: int, one: Array, other: Array) -> float:
     squared = added = greatest = 0.0
     for axis in range(len(one)):
         gap = abs(one[axis] - other[axis])
-        squared, added, greatest = squared + gap * gap, added + gap, max(greatest, gap)
+        squared += gap * gap
+        added += gap
+        greatest = max(greatest, gap)
     length = math.sqrt(squared / 10 if rule == ATT else squared)
     if rule == EXACT:
         return length

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
 
 from .distances import Distances
 
@@ -39,30 +39,36 @@ def spread_out(distances: Distances, count: int) -> Array:
     except QhullError:
         return near
     places = np.arange(len(near))
-    origins = np.concatenate([np.repeat(places, np.diff(starts)), np.repeat(places, count)])
-    ends = np.concatenate([linked, near.ravel()])
-    edges, first = np.unique(origins * len(near) + ends, return_index=True)
-    origins, ends = np.divmod(edges, len(near))
-    order = np.lexsort((distances.between(origins, ends), first >= len(linked), origins))
-    kept = np.searchsorted(origins, places)[:, None] + np.arange(count)
-    return _by_distance(distances, ends[order][kept])
+    sources = np.concatenate([np.repeat(places, np.diff(starts)), np.repeat(places, count)])
+    targets = np.concatenate([linked, near.ravel()])
+    # Drop the edges that are in both lists. `first` then tells which list each came from.
+    edges, first = np.unique(sources * len(near) + targets, return_index=True)
+    sources, targets = np.divmod(edges, len(near))
+    not_delaunay = first >= len(linked)
+    order = np.lexsort((distances.between(sources, targets), not_delaunay, sources))
+    kept = np.searchsorted(sources, places)[:, None] + np.arange(count)
+    return _by_distance(distances, targets[order][kept])
 
 
 def _least(values: Array, count: int) -> Array:
+    """The indices of the least values, with ties by index."""
     return np.argsort(values, kind="stable")[:count]
 
 
 def _without_self(found: Array) -> Array:
+    """Move each place to the end of its own row. With duplicate points, it may not be first."""
     is_self = found == np.arange(len(found))[:, None]
     return np.take_along_axis(found, np.argsort(is_self, axis=1, kind="stable"), axis=1)
 
 
 def _by_distance(distances: Distances, near: Array) -> Array:
+    """Each row from the nearest to the farthest, with ties by number."""
     lengths = distances.between(np.arange(len(near))[:, None], near)
     return np.take_along_axis(near, np.lexsort((near, lengths)), axis=1).astype(np.uint32)
 
 
 def _in_space(distances: Distances) -> Array:
+    """Points whose straight-line distances rank as the true ones do, or nearly."""
     if not distances.on_globe:
         return distances.axes.T
     north, east = distances.axes

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from brkga_core._keys import GRID, Array
-from brkga_core._numbers import LARGEST, Numbers, number, whole
-from brkga_core._text import Line, TextFile
+from brkga_core._base.keys import GRID, Array
+from brkga_core._io.numbers import LARGEST, Numbers, number, whole
+from brkga_core._io.text import Line, TextFile
 
 from .distances import RULES, Distances
 
@@ -48,10 +48,14 @@ class Tsplib:
                 raise self.error(f"{name} is not supported, and may change the problem", name)
 
     def error(self, message: str, keyword: str) -> Exception:
-        return self.file.error(message, self.values.get(keyword, (None, ""))[0])
+        """An error at the keyword's line."""
+        line = self.values[keyword][0] if keyword in self.values else None
+        return self.file.error(message, line)
 
     def word(self, keyword: str) -> str:
-        return "".join(self.values.get(keyword, (0, ""))[1].upper().split()[:1])
+        """The first word of the keyword's value in capitals, or "" if there is none."""
+        words = self.values[keyword][1].split() if keyword in self.values else []
+        return words[0].upper() if words else ""
 
     def whole(self, keyword: str, least: int, most: float = LARGEST) -> int:
         self._require(keyword)
@@ -74,8 +78,9 @@ class Tsplib:
         first = 0 if (numbers.values[places] == 0).any() else 1
         ids = numbers.wholes(places, "a node's id", first, nodes + first - 1)
         order = np.argsort(ids, kind="stable")
-        for again in order[1:][np.diff(ids[order]) == 0][:1]:
-            raise numbers.error(f"node {ids[again]} is listed twice", int(places[again]))
+        repeats = order[1:][np.diff(ids[order]) == 0]
+        if repeats.size:
+            raise numbers.error(f"node {ids[repeats[0]]} is listed twice", int(places[repeats[0]]))
         return numbers.values.reshape(nodes, width + 1)[order, 1:]
 
     def distances(self) -> Distances:
@@ -83,29 +88,35 @@ class Tsplib:
         self._require("EDGE_WEIGHT_TYPE")
         rule = self.word("EDGE_WEIGHT_TYPE")
         in_space = rule.endswith("3D") or self.word("NODE_COORD_TYPE") == "THREED_COORDS"
+        axes = 3 if in_space else 2
         if rule == "EXPLICIT":
-            drawn = [name for name in self.sections if name.startswith(("DISPLAY", "NODE_COORD"))]
-            points = (
-                self.by_node(drawn[0], 2 + (in_space and "NODE" in drawn[0])) if drawn else None
-            )
-            return Distances.of(points, self._matrix(), rule)
+            return Distances.of(self._points_to_draw(axes), self._matrix(), rule)
         if rule not in RULES:
             problem = f"EDGE_WEIGHT_TYPE {rule} is not supported; use EXPLICIT, {', '.join(RULES)}"
             raise self.error(problem, "EDGE_WEIGHT_TYPE")
-        return Distances.of(self.by_node("NODE_COORD_SECTION", 2 + in_space), None, rule)
+        return Distances.of(self.by_node("NODE_COORD_SECTION", axes), None, rule)
+
+    def _points_to_draw(self, axes: int) -> Array | None:
+        """Beside a matrix, a file may give coordinates for a picture."""
+        for name in self.sections:
+            if name.startswith("NODE_COORD"):
+                return self.by_node(name, axes)
+            if name.startswith("DISPLAY"):
+                return self.by_node(name, 2)
+        return None
 
     def _matrix(self) -> Array:
+        """The full matrix, from all of it or from either triangle."""
         self._require("EDGE_WEIGHT_FORMAT")
         nodes, given = self.whole("DIMENSION", 1), self.word("EDGE_WEIGHT_FORMAT")
         if given not in _LAYOUTS:
             problem = f"EDGE_WEIGHT_FORMAT is {given}, but must be among {', '.join(_LAYOUTS)}"
             raise self.error(problem, "EDGE_WEIGHT_FORMAT")
-        layout, diagonal = _BY_COLUMN.get(given, given), "DIAG" in given
-        full, numbers = layout == "FULL_MATRIX", self.numbers("EDGE_WEIGHT_SECTION", finite=False)
-        count = nodes * nodes if full else nodes * (nodes + (1 if diagonal else -1)) // 2
-        numbers.expect(count, f"a {given} of DIMENSION {nodes:,}")
-        stored = np.tri(nodes, k=nodes if full else diagonal - 1, dtype=bool)
-        stored = stored.T if layout.startswith("UPPER") else stored
+        layout = _BY_COLUMN.get(given, given)
+        numbers = self.numbers("EDGE_WEIGHT_SECTION", finite=False)
+        numbers.expect(_entry_count(layout, nodes), f"a {given} of DIMENSION {nodes:,}")
+        stored = _stored_entries(layout, nodes)
+        # Files put all sorts of things on the diagonal, which is never used.
         sane = (abs(numbers.values) <= LARGEST) | np.eye(nodes, dtype=bool)[stored]
         numbers.require(sane, f"a distance must be within ±{LARGEST:g}")
         matrix = np.zeros((nodes, nodes))
@@ -119,6 +130,7 @@ class Tsplib:
             )
 
     def _split(self, known: frozenset[str]) -> None:
+        """Sort the lines into `values` and `sections`."""
         section: list[Line] | None = None
         for line, text in self.file.numbered():
             found = _KEYWORD.match(text)
@@ -137,6 +149,21 @@ class Tsplib:
                 raise self.file.error(f"expected 'KEYWORD : value', not {text[:40]!r}", line)
 
 
+def _entry_count(layout: str, nodes: int) -> int:
+    if layout == "FULL_MATRIX":
+        return nodes * nodes
+    triangle = nodes * (nodes - 1) // 2
+    return triangle + nodes if "DIAG" in layout else triangle
+
+
+def _stored_entries(layout: str, nodes: int) -> Array:
+    """A mask of the matrix's entries that a file in this layout lists, row by row."""
+    if layout == "FULL_MATRIX":
+        return np.ones((nodes, nodes), bool)
+    lower = np.tri(nodes, k=0 if "DIAG" in layout else -1, dtype=bool)
+    return lower.T if layout.startswith("UPPER") else lower
+
+
 def write_tsplib(name: str, kind: str, distances: Distances, header: Iterable[str] = ()) -> str:
     """Everything up to and including the distances."""
     lines = [f"NAME : {one_line(name)}", f"TYPE : {kind}", f"DIMENSION : {len(distances)}", *header]
@@ -145,13 +172,15 @@ def write_tsplib(name: str, kind: str, distances: Distances, header: Iterable[st
         lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
         lines += map(_spaced, distances.matrix.tolist())
     if distances.points is not None:
-        lines += ["NODE_COORD_TYPE : THREED_COORDS"] * (distances.points.shape[1] == 3)
+        if distances.points.shape[1] == 3:
+            lines.append("NODE_COORD_TYPE : THREED_COORDS")
         lines.append("NODE_COORD_SECTION")
         lines += (_spaced([id, *point]) for id, point in enumerate(distances.points.tolist(), 1))
     return "\n".join(lines) + "\n"
 
 
 def one_line(name: str) -> str:
+    """A name that cannot add lines of its own to a file."""
     return " ".join(name.split())
 
 

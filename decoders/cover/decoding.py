@@ -1,12 +1,17 @@
-"""The threshold decoder of BrkgaCuda, and the repair decoder of Gonçalves, Resende and Toso."""
+"""The threshold decoder of BrkgaCuda, and the repair decoder of Gonçalves, Resende and Toso.
+
+Whether a column is taken is a coin toss to the processor, so a branch on it is often mispredicted.
+These loops therefore build their lists without one: they always write the next entry, and add the
+condition to the count, so that an unwanted entry is overwritten.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._decoder import decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.decorator import decoder
 
 from .._columns import record_choice
 from .._lists import Lists, entries_of
@@ -15,10 +20,12 @@ NONE = -1
 
 
 class Matrix(NamedTuple):
+    """An instance as the decoders see it."""
+
     costs: Array
-    rows_of: Lists
-    columns_of: Lists  # cheapest first, and then by index
-    dearest_first: Array
+    rows_of: Lists  # by column
+    columns_of: Lists  # by row: cheapest first, and then by index
+    dearest_first: Array  # all the columns
     k: int
     unit_costs: bool
 
@@ -30,6 +37,7 @@ class Choice(NamedTuple):
 
 @decoder(compile=True, check=False)
 def threshold_cost(keys: Array, matrix: Matrix) -> float:
+    """The cost of the columns whose keys are below 0.5, or infinity if they leave a row short."""
     for row in range(len(matrix.columns_of.starts) - 1):
         need, columns = matrix.k, entries_of(matrix.columns_of, row)
         while need > 0 and len(columns) >= 4:  # one by one, each would be a branch to mispredict
@@ -58,7 +66,10 @@ def threshold_costs(keys: Array, matrix: Matrix) -> Array:
 
 @decoder(compile=True, check=False)
 def repaired_cost(keys: Array, matrix: Matrix) -> float:
-    """Swapping goes on until it finds nothing, so that written-back keys decode to themselves."""
+    """Take the columns with keys from 0.5, complete the cover, and then make it cheaper.
+
+    Swapping goes on until it finds nothing, so that written-back keys decode to themselves.
+    """
     rows = len(matrix.columns_of.starts) - 1
     choice = Choice(np.zeros(len(keys), np.bool_), np.full(rows, matrix.k, np.int32))
     listed = np.empty(len(keys) + 1, np.uint32)
@@ -81,6 +92,7 @@ def repaired_cost(keys: Array, matrix: Matrix) -> float:
 
 
 def _set(matrix: Matrix, choice: Choice, column: int, taken: bool) -> None:
+    """Take or drop a column, and update the needs of its rows."""
     choice.taken[column] = taken
     for row in entries_of(matrix.rows_of, column):
         choice.need[row] += -1 if taken else 1
@@ -113,6 +125,7 @@ def _best_candidate(matrix: Matrix, gain: Array, candidates: Array) -> tuple[int
     for column in candidates:
         candidates[count] = column
         count += gain[column] > 0
+        # Cost per gain, compared without dividing, so that ties are exact.
         ours, theirs = matrix.costs[column] * best_gain, best_cost * gain[column]
         if ours <= theirs and gain[column] > 0 and (ours < theirs or column < best):
             best, best_cost, best_gain = column, matrix.costs[column], gain[column]
@@ -143,6 +156,7 @@ def _first_critical_row(matrix: Matrix, choice: Choice, column: int) -> int:
 
 
 def _swap_for_cheaper(matrix: Matrix, choice: Choice, listed: Array) -> bool:
+    """Replace each listed column by a cheaper one that can stand in. Returns whether any was."""
     swapped = False
     for column in listed:
         _set(matrix, choice, column, False)

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._errors import InputError, unknown
-from brkga_core._keys import GRID, Array
-from brkga_core._numbers import Numbers
-from brkga_core._text import TextFile
+from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.keys import GRID, Array
+from brkga_core._io.numbers import Numbers
+from brkga_core._io.text import TextFile
+
+_LINES_TO_LOOK_AT = 40  # enough that a layout is no accident, and a wrong guess costs only time
 
 
 class Entries(NamedTuple):
@@ -22,6 +25,7 @@ class Entries(NamedTuple):
 
 
 def read_entries(file: TextFile, format: str | None) -> Entries:
+    """In the named format; or in the likeliest one, and failing that in any that fits."""
     name = _ALIASES.get(str(format).lower(), str(format).lower())
     if format is not None and name != "auto" and name not in _READERS:
         raise unknown("format", format, _READERS)
@@ -40,7 +44,7 @@ def read_entries(file: TextFile, format: str | None) -> Entries:
 
 def _by_layout(file: TextFile) -> str:
     """Rail files have a line for each column, and Steiner files one for each triple."""
-    lines = [text.split() for (_, text), _ in zip(file.numbered("#"), range(40), strict=False)]
+    lines = [text.split() for _, text in islice(file.numbered("#"), _LINES_TO_LOOK_AT)]
     body = lines[1:-1] or lines[1:]  # the last line may be cut off
     if body and all(len(words) > 2 and words[1] == str(len(words) - 2) for words in body):
         return "rail"
@@ -48,6 +52,7 @@ def _by_layout(file: TextFile) -> str:
 
 
 def _orlib(numbers: Numbers) -> Entries:
+    """The sizes, all the costs, and then for each row a counted list of its columns."""
     rows, columns = _sizes(numbers, "rows", "columns")
     _, owners, places = _counted_lists(numbers, 2 + columns, rows, 0, "row")
     listed = numbers.wholes(places, "a column", 1, columns) - 1
@@ -55,6 +60,7 @@ def _orlib(numbers: Numbers) -> Entries:
 
 
 def _rail(numbers: Numbers) -> Entries:
+    """The sizes, and then for each column its cost and a counted list of its rows."""
     rows, columns = _sizes(numbers, "rows", "columns")
     heads, owners, places = _counted_lists(numbers, 2, columns, 1, "column")
     return Entries(
@@ -63,6 +69,7 @@ def _rail(numbers: Numbers) -> Entries:
 
 
 def _steiner(numbers: Numbers) -> Entries:
+    """The sizes, columns first, and then the three columns of each row."""
     columns, rows = _sizes(numbers, "columns", "rows")
     numbers.expect(2 + 3 * rows, f"a file of {rows:,} triples")
     listed = numbers.wholes(np.arange(2, len(numbers)), "a column", 1, columns) - 1
@@ -92,7 +99,7 @@ def _counted_lists(
     for index in range(count):
         length = values[at + lead] if at + lead < len(values) else -1
         if length < 0 or length != int(length):
-            numbers.whole(at + lead, f"the length of {noun} {index + 1}")
+            numbers.whole(at + lead, f"the length of {noun} {index + 1}")  # raises the error
         heads.append(at)
         at += lead + 1 + int(length)
     numbers.expect(at, f"a file of these {count:,} {noun}s")

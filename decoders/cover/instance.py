@@ -6,29 +6,23 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._checks import whole
-from brkga_core._compiled_decoder import with_batch_form
-from brkga_core._errors import InputError
-from brkga_core._keys import Array
-from brkga_core._problem import (
-    CLASSIC,
-    Method,
-    Option,
-    Problem,
-    Solution,
-    Verdict,
-    integers,
-    narrowed,
-    numeric,
-)
-from brkga_core._text import TextFile
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Array
+from brkga_core._base.public import public
+from brkga_core._decoding.compiled_decoder import with_batch_form
+from brkga_core._io.text import TextFile
+from brkga_core._settings.checks import whole
 
-from .._columns import affordable, column_faults, read_columns
+from .._arrays import integers, narrowed, numeric
+from .._columns import column_faults, read_columns
+from .._defaults import CLASSIC, affordable
 from .._lists import entries_of, grouped
+from .._problem import Method, Option, Problem, Solution, Verdict
 from .decoding import Matrix, repaired_cost, threshold_cost, threshold_costs
 from .formats import Entries, read_entries
 
 
+@public("brkga_core.decoders.cover")
 class Cover(Problem):
     """Choose the cheapest columns that cover each row `k` times.
 
@@ -37,7 +31,7 @@ class Cover(Problem):
     """
 
     decoders = ("repair", "threshold")
-    _options: ClassVar[Mapping[str, Option]] = {
+    options: ClassVar[Mapping[str, Option]] = {
         "k": Option(int, "how many times each row must be covered; 1 by default"),
         "format": Option(str, "orlib, rail or steiner; by default the content tells"),
     }
@@ -48,15 +42,18 @@ class Cover(Problem):
         if not lists or not len(prices):
             raise InputError("there must be at least one row and one column")
         columns = np.concatenate(lists)
-        for column in columns[columns >= len(prices)][:1]:
-            raise InputError(f"there is no column {column}: they count from 0 to {len(prices) - 1}")
+        beyond = columns[columns >= len(prices)]
+        if beyond.size:
+            last = len(prices) - 1
+            raise InputError(f"there is no column {beyond[0]}: they count from 0 to {last}")
         owners = np.repeat(np.arange(len(lists)), list(map(len, lists)))
         self._matrix = _matrix(Entries(len(lists), prices, owners, columns), k, first=0)
 
     @classmethod
     def _parse(cls, file: TextFile, k: int = 1, format: str | None = None, **_: Any) -> Self:
-        instance = cls.__new__(cls)
-        instance._matrix = _matrix(read_entries(file, format), k, first=1)
+        instance = cls.__new__(cls)  # the constructor takes a list for each row, which is slow
+        matrix = _matrix(read_entries(file, format), k, first=1)
+        instance._matrix = matrix  # noqa: SLF001 - it is of this class
         return instance
 
     @classmethod
@@ -71,7 +68,7 @@ class Cover(Problem):
         lists = self._matrix.columns_of
         return [entries_of(lists, row) for row in range(len(lists.starts) - 1)]
 
-    def _text(self) -> str:
+    def text(self) -> str:
         costs, rows = self._matrix.costs, self._rows
         lines = [f"{len(rows)} {len(costs)}", " ".join(map(repr, costs.tolist()))]
         for row in rows:
@@ -79,17 +76,22 @@ class Cover(Problem):
         return "\n".join(lines) + "\n"
 
     def _method(self, name: str) -> Method:
-        matrix, repairs = self._matrix, name == "repair"
+        matrix = self._matrix
         n = len(matrix.costs)
-        threshold = with_batch_form(threshold_cost, threshold_costs)
+        if name == "repair":  # which takes the columns with high keys
+            return Method(
+                repaired_cost.bind(matrix=matrix),
+                n,
+                lambda keys: {"columns": np.flatnonzero(keys >= 0.5).tolist()},
+                _repair_defaults(matrix),
+                lambda solution: np.where(np.isin(range(n), solution["columns"]), 0.75, 0.25),
+            )
         return Method(
-            (repaired_cost if repairs else threshold).bind(matrix=matrix),
+            with_batch_form(threshold_cost, threshold_costs).bind(matrix=matrix),
             n,
-            lambda keys: {"columns": np.flatnonzero((keys >= 0.5) == repairs).tolist()},
-            _repair_defaults(matrix) if repairs else CLASSIC,
-            lambda solution: np.where(
-                np.isin(range(n), solution["columns"]) == repairs, 0.75, 0.25
-            ),
+            lambda keys: {"columns": np.flatnonzero(keys < 0.5).tolist()},
+            CLASSIC,
+            lambda solution: np.where(np.isin(range(n), solution["columns"]), 0.25, 0.75),
         )
 
     def _check(self, solution: Solution) -> Verdict:
@@ -101,7 +103,7 @@ class Cover(Problem):
                 faults.append(f"row {number} is covered {times} times, and needs {k}")
         return Verdict(float(sum(costs[column] for column in sorted(taken))), faults)
 
-    def _conventions(self) -> dict[str, Any]:
+    def conventions(self) -> dict[str, Any]:
         return {"k": self._matrix.k}
 
     def _parse_solution(self, file: TextFile) -> Solution:
@@ -113,14 +115,17 @@ class Cover(Problem):
 
 
 def _matrix(entries: Entries, k: int, first: int) -> Matrix:
-    """`first` is the number of the first row in a message."""
+    """Index the entries both ways, if every row can be covered. Messages count from `first`."""
     k, costs = whole(1, 2**31 - 1)("k", k), entries.costs
+    # One number for each entry, so that `unique` sorts them and drops repeats.
     rows, columns = np.divmod(np.unique(entries.rows * len(costs) + entries.columns), len(costs))
     covered, times = np.unique(rows, return_counts=True)
     if len(covered) < entries.row_count:
-        row = np.count_nonzero(covered == np.arange(len(covered)))
+        row = np.count_nonzero(covered == np.arange(len(covered)))  # the first that is missing
         raise InputError(f"no column covers row {row + first}")
-    for row in np.flatnonzero(times < k)[:1]:
+    short_rows = np.flatnonzero(times < k)
+    if short_rows.size:
+        row = short_rows[0]
         raise InputError(f"only {times[row]} columns cover row {row + first}, and k is {k}")
     cheapest = np.argsort(costs[columns], kind="stable")
     return Matrix(
@@ -136,7 +141,7 @@ def _matrix(entries: Entries, k: int, first: int) -> Matrix:
 def _repair_defaults(matrix: Matrix) -> dict[str, Any]:
     """The published settings, with the population cut to what memory and time allow."""
     lengths, columns = np.diff(matrix.columns_of.starts), len(matrix.costs)
-    if matrix.unit_costs and (lengths == 3).all():
+    if matrix.unit_costs and (lengths == 3).all():  # Steiner triples
         size, shares = 10 * columns, {"elites": 0.15, "mutants": 0.55, "bias": 0.65}
     else:
         size, shares = 10 * len(lengths), {"elites": 0.2, "mutants": 0.15, "bias": 0.7}

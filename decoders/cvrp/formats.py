@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from brkga_core._numbers import number, whole
-from brkga_core._text import TextFile
+from brkga_core._io.numbers import number, whole
+from brkga_core._io.text import TextFile
 
 from .._routing.tsplib import Tsplib
 
@@ -45,12 +45,14 @@ def read_instance(file: TextFile) -> dict[str, Any]:
 
 
 def by_node(section: str, values: np.typing.NDArray[Any]) -> str:
+    """The text of a section with a value for each node."""
     return f"{section}\n" + "".join(
         f"{id} {value!r}\n" for id, value in enumerate(values.tolist(), 1)
     )
 
 
 def read_routes(file: TextFile) -> dict[str, Any]:
+    """The routes, and the "cost" if the file states one. Other lines of words are passed over."""
     solution: dict[str, Any] = {"routes": []}
     for line, text in file.numbered():
         if route := _ROUTE.fullmatch(text):

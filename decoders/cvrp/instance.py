@@ -1,7 +1,5 @@
 """An instance of the capacitated vehicle routing problem."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,26 +8,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._compiled_decoder import with_batch_form
-from brkga_core._compiler.host import on_host
-from brkga_core._errors import InputError, unknown
-from brkga_core._keys import Keys, argsort
-from brkga_core._problem import (
-    CLASSIC,
-    Method,
-    Option,
-    Problem,
-    Solution,
-    Verdict,
-    integers,
-    narrowed,
-    numeric,
-)
-from brkga_core._text import TextFile
+from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.keys import Keys, argsort
+from brkga_core._base.public import public
+from brkga_core._decoding.compiled_decoder import with_batch_form
+from brkga_core._decoding.compiler.host import on_host
+from brkga_core._io.text import TextFile
 
+from .._arrays import integers, narrowed, numeric
+from .._defaults import CLASSIC
+from .._problem import Method, Option, Problem, Solution, Verdict
+from .._routing.checking_distances import path_length, visit_faults
 from .._routing.distances import Distances
 from .._routing.drawing import draw_routes
-from .._routing.ruler import path_length, visit_faults
 from .._routing.tsplib import write_tsplib
 from . import formats, local_search, split
 
@@ -37,9 +28,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ROUNDINGS = {"round": True, "nearest": True, "exact": False, "none": False}
-_SLACK = 1e-12  # of the length limit, for sums that were taken in another order
+# Shares of the length limit, for sums that were taken in another order. The check allows more than
+# the decoders do, so that it accepts all that they accept.
+_SLACK = 1e-12
+_CHECK_SLACK = 1000 * _SLACK
 
 
+@public("brkga_core.decoders.cvrp")
 class Cvrp(Problem):
     """Place 0 is the depot, and there are as many vehicles as needed.
 
@@ -48,7 +43,7 @@ class Cvrp(Problem):
     """
 
     decoders = ("local-search", "split", "greedy")
-    _options: ClassVar[Mapping[str, Option]] = {
+    options: ClassVar[Mapping[str, Option]] = {
         "rounding": Option(str, "round (the default) or exact: how to take EUC_2D distances")
     }
 
@@ -84,24 +79,31 @@ class Cvrp(Problem):
         )
         self._refuse_impossible()
 
-    def plot(self, solution: Solution, axes: Axes) -> bool:
+    def plot(self, solution: Solution, axes: "Axes") -> bool:
         return draw_routes(self._distances, [[0, *route] for route in solution["routes"]], axes)
 
     def _refuse_impossible(self) -> None:
+        """Once each client fits a route of its own, every chromosome has a feasible solution."""
         fleet = self._fleet
         if fleet.demand[0]:
             raise InputError(
                 f"the depot, which is the first node, has a demand of {fleet.demand[0]}"
             )
-        for client in np.flatnonzero(fleet.demand.astype(np.int64) > fleet.capacity)[:1]:
-            problem = f"client {client} (node {client + 1}) has a demand of {fleet.demand[client]}"
-            raise InputError(f"{problem}, above the capacity of {fleet.capacity}")
-        alone = fleet.outward + fleet.service + fleet.homeward
-        for client in np.flatnonzero(alone > fleet.limit)[:1]:
-            problem = (
-                f"a route to client {client} (node {client + 1}) alone takes {alone[client]:g}"
+        too_heavy = np.flatnonzero(fleet.demand.astype(np.int64) > fleet.capacity)
+        if too_heavy.size:
+            client = too_heavy[0]
+            raise InputError(
+                f"client {client} (node {client + 1}) has a demand of {fleet.demand[client]}, "
+                f"above the capacity of {fleet.capacity}"
             )
-            raise InputError(f"{problem}, above the limit of {self._max_length:g}")
+        alone = fleet.outward + fleet.service + fleet.homeward
+        too_far = np.flatnonzero(alone > fleet.limit)
+        if too_far.size:
+            client = too_far[0]
+            raise InputError(
+                f"a route to client {client} (node {client + 1}) alone takes {alone[client]:g}, "
+                f"above the limit of {self._max_length:g}"
+            )
 
     @classmethod
     def _parse(cls, file: TextFile, rounding: str = "round", **_: Any) -> Self:
@@ -114,20 +116,21 @@ class Cvrp(Problem):
 
     @classmethod
     def _generate(cls, size: int, random: np.random.Generator) -> Self:
+        """Demands average 50, so a route has about as many clients as there are routes."""
         demands = np.append(0, random.integers(1, 101, size))
         capacity = max(100, round(50 * math.sqrt(size)))
         points = random.integers(0, 1000, (size + 1, 2))
         return cls(points, demands=demands, capacity=capacity, metric="EUC_2D")
 
-    def _text(self) -> str:
+    def text(self) -> str:
         fleet = self._fleet
-        header = [
-            f"CAPACITY : {fleet.capacity}",
-            *[f"DISTANCE : {self._max_length!r}"] * fleet.limited,
-        ]
+        header = [f"CAPACITY : {fleet.capacity}"]
+        if fleet.limited:
+            header.append(f"DISTANCE : {self._max_length!r}")
         text = write_tsplib(self.name, "CVRP", self._distances, header)
         text += formats.by_node("DEMAND_SECTION", fleet.demand)
-        text += formats.by_node("SERVICE_TIME_SECTION", fleet.service) * bool(fleet.service.any())
+        if fleet.service.any():
+            text += formats.by_node("SERVICE_TIME_SECTION", fleet.service)
         return text + "DEPOT_SECTION\n1\n-1\nEOF\n"
 
     def _method(self, name: str) -> Method:
@@ -153,6 +156,7 @@ class Cvrp(Problem):
         )
 
     def _cut(self, cut: Callable[..., float], keys: Keys) -> Solution:
+        """The routes of a chromosome, by the same code that priced it."""
         order, starts = argsort(keys), np.empty(len(keys), np.uint32)
         on_host(cut)(order, self._fleet, starts)
         return {"routes": split.routes_of(order, starts)}
@@ -168,7 +172,7 @@ class Cvrp(Problem):
             duration = lengths[-1] + math.fsum(fleet.service[route])
             if load > fleet.capacity:
                 faults.append(f"route {number} carries {load}, above the capacity {fleet.capacity}")
-            if duration > self._max_length * (1 + 1000 * _SLACK):
+            if duration > self._max_length * (1 + _CHECK_SLACK):
                 faults.append(f"route {number} takes {duration:g}, above {self._max_length:g}")
         return Verdict(math.fsum(lengths), faults)
 
@@ -178,11 +182,12 @@ class Cvrp(Problem):
     def _solution_text(self, solution: Solution) -> str:
         return formats.routes_text(solution["routes"], self.check(solution).cost)
 
-    def _conventions(self) -> dict[str, Any]:
+    def conventions(self) -> dict[str, Any]:
         return {"rounding": "exact" if self._distances.rule in ("EXACT", "EXPLICIT") else "round"}
 
 
 def _search_defaults(clients: int) -> dict[str, Any]:
+    """Local search is slow, so large instances get small populations, to have generations."""
     return {
         "population_size": int(np.clip(30_000 // clients, 12, min(16 + 2 * clients, 256))),
         "elites": 0.3,

@@ -1,23 +1,35 @@
-"""The default decoder: chain the paths that the keys name, split them into routes, and improve."""
+"""The default decoder: chain the paths that the keys name, split them into routes, and improve.
+
+The improved routes are written back as keys that name their edges; see `_routing.edge_keys`.
+"""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from brkga_core._decoder import Decoder, decoder
-from brkga_core._keys import Array, Keys
+from brkga_core._base.keys import Array, Keys
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.decorator import decoder
 
 from .._routing import edge_keys
 from .._routing.distances import Distances
-from .._routing.edge_keys import NONE, Paths, append_path, can_start, named, near_start, whim
+from .._routing.edge_keys import (
+    NONE,
+    Paths,
+    append_path,
+    can_start,
+    named,
+    near_start,
+    random_nibble,
+)
 from .._routing.metric import distance
 from .._routing.neighbours import nearest
 from .moves import Roads, descend
 from .plan import Plan, empty_plan, link, refresh, route_excess
 from .split import Fleet, cut_optimally
 
-_NEIGHBOURS = 12
+_NEIGHBOURS = 12  # tried for each client; nearly all edges of good routes are among so few
+_HARSHER = 10  # times the penalty, in each round; the repair factor of Vidal's HGS
 _ROUNDS = 3  # of local search, each with a harsher penalty, before the routes are split again
 
 
@@ -30,27 +42,34 @@ def improved_cost(keys: Array, roads: Roads) -> float:
     plan = empty_plan(clients)
     routes = _cut_as_named(keys, roads, order, starts) and _lay_out(fleet, plan, order, starts)
     if not routes or not _is_feasible(fleet, plan, routes):
-        _search(roads, plan, order, starts, roads.penalty * (4 + whim(keys, 1)) / 8)
+        # From a half of the usual penalty to over twice it, so that chromosomes search differently.
+        penalty = roads.penalty * (4 + random_nibble(keys, 1)) / 8
+        _search(roads, plan, order, starts, penalty)
     keys[0] = keys[1] = 0.0  # the depot's, which name nothing
     total = 0.0
     for client in range(1, clients + 1):  # in an order that does not depend on that of the routes
         before, after = plan.place[plan.before[client]], plan.place[plan.after[client]]
         edge_keys.name_sides(keys, client, before, after, roads.directed)
+        # Each edge counts twice: once from each end, or twice from its client if it is the depot's.
         total += distance(fleet.metric, before, client) * (1 if before else 2)
         total += distance(fleet.metric, client, after) * (1 if after else 2)
     return total / 2
 
 
 def _search(roads: Roads, plan: Plan, order: Array, starts: Array, penalty: float) -> None:
-    """Passing through overloaded routes finds better ones."""
-    fleet, first = roads.fleet, len(order) + 1
+    """Split the order, and improve the routes in `plan`, which ends up feasible.
+
+    Passing through overloaded routes finds better ones, so overload has a penalty and is not
+    forbidden. If rising penalties do not clear it, the routes are joined and split again.
+    """
+    fleet, first = roads.fleet, len(order) + 1  # the first route's start
     cut_optimally(order, fleet, starts)
     routes = _lay_out(fleet, plan, order, starts)
     for _ in range(_ROUNDS):
-        descend(roads, plan, penalty, first + 2 * routes - 2)
+        descend(roads, plan, penalty, first + 2 * (routes - 1))  # the last route began empty
         if _is_feasible(fleet, plan, routes):
             return
-        penalty *= 10
+        penalty *= _HARSHER
         for start in range(first, first + 2 * routes, 2):
             if route_excess(fleet, plan, start) > 0:
                 refresh(fleet, plan, start)  # so that its clients are looked at again
@@ -58,7 +77,9 @@ def _search(roads: Roads, plan: Plan, order: Array, starts: Array, penalty: floa
     for start in range(first, first + 2 * routes, 2):
         node = plan.after[start]
         while plan.place[node]:
-            order[count], node, count = node - 1, plan.after[node], count + 1
+            order[count] = node - 1
+            count += 1
+            node = plan.after[node]
     cut_optimally(order, fleet, starts)
     _lay_out(fleet, plan, order, starts)
 
@@ -91,13 +112,16 @@ def _cut_as_named(keys: Array, roads: Roads, order: Array, starts: Array) -> boo
     start = before = 0
     for at, gene in enumerate(order):
         first, second = named(keys, gene + 1, 0), named(keys, gene + 1, 1)
-        after = first + second - before
+        after = first + second - before  # whichever of the two is not `before`
         if first != before and (roads.directed or second != before):
             return False
         if after and (at + 1 == len(order) or order[at + 1] + 1 != after):
             return False
         starts[at] = start
-        start, before = (start, gene + 1) if after else (at + 1, 0)
+        if after:
+            before = gene + 1
+        else:
+            start, before = at + 1, 0
     return True
 
 
@@ -120,15 +144,17 @@ def _giant_tour(keys: Array, roads: Roads, paths: Paths) -> Array:
         count = append_path(paths, start, tour, count, taken)
         last = tour[count - 1]
     for at in range(len(tour)):
-        tour[at] -= 1
+        tour[at] -= 1  # from clients to genes
     return tour
 
 
 def _names_depot(keys: Array, client: int, directed: bool, side: int) -> bool:
+    """Whether the client's key for this side does; with no direction, for either side."""
     return named(keys, client, side) == 0 or (not directed and named(keys, client, 1 - side) == 0)
 
 
 def _nearest_start(roads: Roads, paths: Paths, taken: Array, last: int) -> int:
+    """Among all the paths that are left, for when no neighbour starts one."""
     found, least = NONE, np.inf
     for client in range(1, len(taken)):
         if not taken[client] and can_start(paths, client, roads.directed):
@@ -139,6 +165,7 @@ def _nearest_start(roads: Roads, paths: Paths, taken: Array, last: int) -> int:
 
 
 def local_search_decoder(distances: Distances, fleet: Fleet) -> Decoder:
+    """The decoder, bound to neighbour lists and to a penalty in the instance's own scale."""
     round_trips = np.abs(fleet.outward + fleet.homeward)[1:]
     least_gain = 1e-10 * max(round_trips.max(), np.abs(distances.table).max(initial=0))
     near = nearest(distances, _NEIGHBOURS, first=1)
@@ -163,8 +190,10 @@ def routes_of(keys: Keys, directed: bool) -> list[list[int]]:
 
 
 def keys_of(routes: Sequence[Sequence[int]], directed: bool) -> Keys:
+    """The keys that name these routes."""
     keys = np.zeros(2 + 2 * sum(map(len, routes)), np.float32)
     for route in routes:
-        for (before, client), (_, after) in pairwise(pairwise([0, *route, 0])):
-            edge_keys.name_sides(keys, client, before, after, directed)
+        stops = [0, *route, 0]
+        for at in range(1, len(stops) - 1):
+            edge_keys.name_sides(keys, stops[at], stops[at - 1], stops[at + 1], directed)
     return keys

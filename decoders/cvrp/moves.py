@@ -1,20 +1,38 @@
-"""Relocate, swap, 2-opt and 2-opt* between near clients.
+"""Relocate, swap, 2-opt and 2-opt* between near clients, as in Prins (2004) and Vidal (2022).
 
-Each move puts client u beside node v, and is made if it lowers the length plus `penalty` times
-the excess over the constraints.
+Each move is about a client u and a node v near it. On their routes, t comes before u, x after it,
+and y after v:
+
+    ... t u x ...      ... v y ...
+
+    relocate   u, or u and x, go between v and y
+    swap       u, or u and x, change places with v; or u and x with v and y
+    2-opt*     the routes are cut, and joined the other way: v-u and t-y, or u-v and x-y
+    2-opt      within one route, a stretch is turned round so that u and v meet
+
+The first move that lowers the length, plus `penalty` times the excess over the constraints, is
+made. The running sums in the `Plan` price a move in constant time. Its `budget` is the penalty that
+the two routes pay now: the most that a move could save there, so one that adds more length than
+that is dropped before its loads are worked out.
 """
 
 from typing import NamedTuple
 
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
 
 from .plan import Plan, excess, gap, link, refresh, reverse, route_excess
 from .split import Fleet
 
+# What u and x can do together. The last two need v to be a client.
+_RELOCATE, _RELOCATE_TURNED, _SWAP_WITH_ONE, _SWAP_WITH_TWO = range(4)
+_LONGEST_RELOCATION = 3  # clients, within a route; as in Or-opt
+
 
 class Roads(NamedTuple):
+    """What the local search needs of an instance."""
+
     fleet: Fleet
-    near: Array
+    near: Array  # for each client, the others to try as v
     directed: bool  # if so, no stretch is turned round
     least_gain: float  # more than rounding errors can add up to, or moves could go in circles
     penalty: float  # about what overloading a vehicle by its whole capacity would save
@@ -27,13 +45,15 @@ def descend(roads: Roads, plan: Plan, penalty: float, spare: int) -> None:
         improved = False
         for u in range(1, len(roads.near)):
             looked, plan.stamp[u] = plan.stamp[u], plan.clock[0]
-            for rank in range(len(roads.near[u]) + 1):
+            for rank in range(len(roads.near[u]) + 1):  # each neighbour, and then the spare route
                 v = roads.near[u, rank] if rank < len(roads.near[u]) else spare
+                # If neither route has changed since u's last look, no move between them helps.
                 if max(plan.stamp[plan.start[u]], plan.stamp[plan.start[v]]) > looked:
                     improved |= _try_pair(roads, plan, penalty, u, v)
 
 
 def _try_pair(roads: Roads, plan: Plan, penalty: float, u: int, v: int) -> bool:
+    """Make the first move for u and v that helps. Returns whether there was one."""
     one, other = plan.start[u], plan.start[v]
     while True:
         if one == other:
@@ -53,15 +73,16 @@ def _between_routes(roads: Roads, plan: Plan, penalty: float, u: int, v: int) ->
     now = route_excess(fleet, plan, plan.start[u]) + route_excess(fleet, plan, plan.start[v])
     budget = penalty * now - roads.least_gain
     x, y = plan.after[u], plan.after[v]
-    if _swap(roads, plan, penalty, budget, (u, u), (v, y), False):
+    if _swap(roads, plan, penalty, budget, (u, u), (v, y), False):  # relocate u
         return True
     if plan.place[v] and _swap(roads, plan, penalty, budget, (u, u), (plan.before[v], y), False):
-        return True
+        return True  # swapped u and v
     if plan.place[x]:
-        for kind in range(4 if plan.place[v] else 2):
-            turned = kind == 1 and not roads.directed
-            hole = (v, y) if kind < 2 else (plan.before[v], y)
-            if kind == 3 and plan.place[y]:
+        # A loop, and not four calls, so that a compiler need not inline `_swap` four times more.
+        for kind in range(_SWAP_WITH_TWO + 1 if plan.place[v] else _SWAP_WITH_ONE):
+            turned = kind == _RELOCATE_TURNED and not roads.directed
+            hole = (v, y) if kind < _SWAP_WITH_ONE else (plan.before[v], y)
+            if kind == _SWAP_WITH_TWO and plan.place[y]:
                 hole = plan.before[v], plan.after[y]
             if _swap(roads, plan, penalty, budget, (u, x), hole, turned):
                 return True
@@ -80,10 +101,13 @@ def _swap(
     turned: bool,
 ) -> bool:
     """Swap a stretch for what lies between the ends of the `hole`, which may be nothing."""
-    fleet, (first, last), (left, right) = roads.fleet, stretch, hole
+    fleet = roads.fleet
+    first, last = stretch
+    left, right = hole
     before, after = plan.before[first], plan.after[last]
     other_first, other_last = plan.after[left], plan.before[right]
     head, tail = (last, first) if turned else (first, last)
+    # `here` is the change in length on the stretch's route, and `there` on the hole's.
     ours = plan.length[last] - plan.length[first]
     theirs = 0.0 if other_first == right else plan.length[other_last] - plan.length[other_first]
     if other_first == right:
@@ -95,6 +119,7 @@ def _swap(
     there -= plan.length[right] - plan.length[left]
     if here + there >= budget:
         return False
+    # The load and the service time that go from here to there, less those that come back.
     load = (plan.load[last] - plan.load[before]) - (plan.load[other_last] - plan.load[left])
     service = plan.service[last] - plan.service[before]
     service -= plan.service[other_last] - plan.service[left]
@@ -115,6 +140,7 @@ def _swap(
 
 
 def _excess_after(fleet: Fleet, plan: Plan, node: int, load: int, duration: float) -> float:
+    """The excess of the node's route, were it to gain this load and this duration."""
     end = plan.start[node] + 1
     return excess(fleet, plan.load[end] + load, plan.length[end] + plan.service[end] + duration)
 
@@ -131,6 +157,7 @@ def _tail(plan: Plan, node: int) -> tuple[int, float]:
 
 
 def _joined(fleet: Fleet, one: tuple[int, float], edge: float, other: tuple[int, float]) -> float:
+    """The excess of a route made of two pieces and the edge between them."""
     return excess(fleet, one[0] + other[0], one[1] + edge + other[1])
 
 
@@ -175,6 +202,7 @@ def _join_heads(roads: Roads, plan: Plan, penalty: float, budget: float, u: int,
 
 
 def _put(plan: Plan, left: int, stretch: tuple[int, int], right: int, present: bool) -> None:
+    """Link the stretch in between two nodes; or, if it is not `present`, link them directly."""
     link(plan, left, stretch[0] if present else right)
     link(plan, stretch[1] if present else left, right)
 
@@ -183,7 +211,7 @@ def _within_route(roads: Roads, plan: Plan, u: int, v: int) -> bool:
     """A shorter route is never less feasible, so only the length counts."""
     fleet, t, y = roads.fleet, plan.before[u], plan.after[v]
     last = u
-    for _ in range(3):  # relocate up to three clients to behind v
+    for _ in range(_LONGEST_RELOCATION):  # try the clients from u to `last` behind v
         if last == v or y == u or not plan.place[last]:
             break
         x = plan.after[last]
@@ -202,6 +230,7 @@ def _within_route(roads: Roads, plan: Plan, u: int, v: int) -> bool:
 
 
 def _two_opt(roads: Roads, plan: Plan, first: int, second: int) -> bool:
+    """Join `first` to `second`, and what followed each to one another, if that is shorter."""
     x, y = plan.after[first], plan.after[second]
     added = gap(roads.fleet, plan, first, second) + gap(roads.fleet, plan, x, y)
     if added >= plan.onward[first] + plan.onward[second] - roads.least_gain:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
 
 from .._routing.metric import distance
 from .split import Fleet
@@ -26,29 +26,22 @@ class Plan(NamedTuple):
     service: Array
     # For the start of a route, the clock at its last change; and for a client, at its last look.
     stamp: Array
-    clock: Array
+    clock: Array  # counts the changes; an array of one, so that it can change
 
 
 def empty_plan(clients: int) -> Plan:
+    """With room for a route for each client and a spare one, but nothing linked."""
     nodes = 3 * clients + 3
-    links, sums = np.empty((5, nodes), np.uint32), np.empty((3, nodes))
+    # Few allocations, each with a row for each array.
+    links = np.empty((5, nodes), np.uint32)
+    sums = np.empty((3, nodes))
     counts = np.zeros((2, nodes), np.int64)
     after, before, place, start, position = links[0], links[1], links[2], links[3], links[4]
+    onward, length, service = sums[0], sums[1], sums[2]
+    load, stamp, clock = counts[0], counts[1], np.zeros(1, np.int64)
     for node in range(nodes):
         place[node] = node if node <= clients else 0
-    return Plan(
-        after,
-        before,
-        place,
-        start,
-        position,
-        sums[0],
-        counts[0],
-        sums[1],
-        sums[2],
-        counts[1],
-        np.zeros(1, np.int64),
-    )
+    return Plan(after, before, place, start, position, onward, load, length, service, stamp, clock)
 
 
 def link(plan: Plan, one: int, other: int) -> None:
@@ -56,6 +49,7 @@ def link(plan: Plan, one: int, other: int) -> None:
 
 
 def gap(fleet: Fleet, plan: Plan, one: int, other: int) -> float:
+    """The distance between the places of two nodes."""
     return distance(fleet.metric, plan.place[one], plan.place[other])
 
 

@@ -1,18 +1,29 @@
-"""Cut a giant tour of the clients into routes. Gene g is client g + 1; the depot is place 0."""
+"""Cut a giant tour of the clients into routes. Gene g is client g + 1; the depot is place 0.
+
+A chromosome only orders the clients. Where to return to the depot is decided here: greedily, when
+the next client does not fit, or optimally, by Prins's split (2004).
+
+The split is a dynamic programme. The best way to serve the clients up to position i ends with some
+route from position s to i, and before it serves those up to s - 1 in the best way. So for each i it
+takes the least cost over all starts s whose route fits, and notes that start. Following the notes
+back from the last client gives the routes.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._decoder import decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.decorator import decoder
 
 from .._routing.distances import Distances
 from .._routing.metric import Metric, distance
 
 
 class Fleet(NamedTuple):
+    """An instance as the decoders see it. The arrays are by place."""
+
     metric: Metric
     outward: Array  # from the depot to each place
     homeward: Array
@@ -43,7 +54,8 @@ def cut_greedily(order: Array, fleet: Fleet, starts: Array) -> float:
         back_at = duration + leg + fleet.service[client] + fleet.homeward[client]
         if load + fleet.demand[client] > fleet.capacity or back_at > fleet.limit:
             total += fleet.homeward[last]
-            leg, load, duration, start = fleet.outward[client], 0, 0.0, at
+            leg = fleet.outward[client]
+            load, duration, start = 0, 0.0, at
         total += leg
         duration += leg + fleet.service[client]
         load += fleet.demand[client]
@@ -59,29 +71,44 @@ def cut_optimally(order: Array, fleet: Fleet, starts: Array) -> float:
 
 
 def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
-    """In linear time: the best start of a route is the least of a sliding window (Vidal 2016).
+    """The split in linear time, where only the capacity limits a route (Vidal 2016).
 
-    A start costs the detours to the depot of all the cuts up to it. A monotone queue would
-    mispredict a branch at every client, so the window is kept in two parts: for the older one,
-    the least cost from each start on; for the newer one, only the least cost.
+    Any cutting costs the giant tour's length, plus a detour by the depot at each cut. So the cost
+    of a start is the detours up to it, whatever the route's end. The starts that fit are a window
+    that slides forward as the load grows, and the best start is the window's minimum.
+
+    The usual monotone queue would mispredict a branch at every client. So the window is in two
+    parts, which meet at `border`. For each start in the older part, `older` has the least cost from
+    there to the border. For the newer part, one running minimum is enough. When the window has left
+    the older part behind, all of it becomes the older part. That happens once to each start.
     """
-    n, loads = len(order), np.empty(len(order) + 2, np.int64)
-    costs, older, least = np.empty(n), np.empty(n), np.empty(n)
-    length, back, best, newer, first, border = 0.0, 0.0, 0.0, math.inf, 0, -1
-    loads[0], load, last = 0, 0, order[0] + 1
+    n = len(order)
+    loads = np.empty(n + 2, np.int64)  # of the clients before each position
+    costs = np.empty(n)  # of a start at each position
+    older = np.empty(n)
+    least = np.empty(n)  # the cost of the best start for a route that ends at each position
+    length = back = best = 0.0
+    newer = math.inf
+    first, border = 0, -1  # the window's first start, and the older part's last
+    loads[0] = load = 0
+    last = order[0] + 1
     for at, gene in enumerate(order):
         client = gene + 1
         leg = distance(fleet.metric, last, client)
-        costs[at] = cost = best + (back + fleet.outward[client] - leg)
-        length, back, last, newer = length + leg, fleet.homeward[client], client, min(newer, cost)
+        detour = back + fleet.outward[client] - leg
+        costs[at] = cost = best + detour
+        newer = min(newer, cost)
+        length += leg
+        back, last = fleet.homeward[client], client
         load += fleet.demand[client]
-        loads[at + 1] = loads[at + 2] = load
+        loads[at + 1] = loads[at + 2] = load  # one more, because `_first_start` looks ahead
         first = _first_start(loads, first, load - fleet.capacity)
         if first > border:
             lowest, newer, border = math.inf, math.inf, at
             for start in range(at, first - 1, -1):
                 older[start] = lowest = min(lowest, costs[start])
         least[at] = best = min(older[first], newer)
+    # From the end, find the start that gave each route its cost. With no `starts`, this is skipped.
     end = n - 1
     for start in range(len(starts) - 1, -1, -1):
         if costs[start] == least[end]:
@@ -102,10 +129,13 @@ def _cut_within_limit(order: Array, fleet: Fleet, starts: Array) -> float:
     along = np.zeros(len(order))  # the length of the giant tour up to each client
     for at in range(1, len(order)):
         along[at] = along[at - 1] + distance(fleet.metric, order[at - 1] + 1, order[at] + 1)
-    best = np.full(len(order) + 1, math.inf)
+    best = np.full(len(order) + 1, math.inf)  # the cost of serving so many clients
     best[0] = 0.0
     for start in range(len(order)):
-        load, service, offset = 0, 0.0, fleet.outward[order[start] + 1] - along[start]
+        load, service = 0, 0.0
+        offset = (
+            fleet.outward[order[start] + 1] - along[start]
+        )  # makes `along` count from the depot
         for end in range(start, len(order)):
             client = order[end] + 1
             load += fleet.demand[client]
@@ -144,6 +174,7 @@ def split_costs(distances: Distances, orders: Array, fleet: Fleet) -> Array:
 
 
 def routes_of(order: Array, starts: Array) -> list[list[int]]:
+    """The routes, by following `starts` back from the end."""
     routes, end = [], len(order)
     while end:
         routes.append((order[starts[end - 1] : end] + 1).tolist())

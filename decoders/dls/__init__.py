@@ -1,4 +1,8 @@
-"""Divisible load scheduling on a star network, in one round or several."""
+"""Divisible load scheduling on a star network, in one round or several.
+
+`decoding` has a decoder for each case, and `instance` the class and its CSV files.
+It may import the shared modules of `decoders`, and what lies below them.
+"""
 
 from .instance import Dls
 

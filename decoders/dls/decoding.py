@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._decoder import decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.decorator import decoder
 
-MOST_ROUNDS = 100
+MOST_ROUNDS = 100  # bounds the time to decode; a key near 1 would ask for millions
 
 
 class Star(NamedTuple):
+    """The times of each worker, as `Dls` defines them, and the whole load."""
+
     link_setup: Array
     link_time: Array
     compute_setup: Array
@@ -26,6 +28,7 @@ class Star(NamedTuple):
 
 @decoder(input="permutation", compile=True, check=False)
 def single_makespan(order: Array, star: Star) -> float:
+    """One round, to as many of the workers, in this order, as can be of use."""
     return longest_prefix(order, star, star.load)[1]
 
 
@@ -49,6 +52,7 @@ def longest_prefix(order: Array, star: Star, load: float) -> tuple[int, float]:
 
 
 def finish_together(order: Array, star: Star, finish: float, loads: Array) -> None:
+    """Fill in the loads with which each worker ends at `finish`."""
     left = finish
     for at, worker in enumerate(order):
         spare = left - star.link_setup[worker] - star.compute_setup[worker]
@@ -58,6 +62,7 @@ def finish_together(order: Array, star: Star, finish: float, loads: Array) -> No
 
 @decoder(compile=True, check=False)
 def multi_makespan(keys: Array, star: Star) -> float:
+    """A key for each worker's turn, one for how many are active, and one for the rounds."""
     order, rounds = choices(keys)
     return schedule(order, rounds, star, np.empty((2, len(keys))))
 
@@ -78,7 +83,7 @@ def schedule(order: Array, rounds: int, star: Star, loads: Array) -> float:
     master, busy_until = 0.0, np.zeros(len(order))
     for round in range(rounds):
         for at, worker in enumerate(order):
-            load = loads[int(round == rounds - 1), at]
+            load = loads[1 if round == rounds - 1 else 0, at]
             master = max(master, busy_until[at]) + star.link_setup[worker]
             master += star.link_time[worker] * load
             busy_until[at] = master + star.compute_setup[worker] + star.compute_time[worker] * load

@@ -1,7 +1,5 @@
 """An instance of divisible load scheduling, and its files."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
@@ -9,14 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._compiler.host import on_host
-from brkga_core._errors import InputError
-from brkga_core._keys import Keys, argsort
-from brkga_core._problem import Method, Option, Problem, Solution, Verdict, narrowed, numeric
-from brkga_core._table import read_table
-from brkga_core._text import TextFile
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Keys, argsort
+from brkga_core._base.public import public
+from brkga_core._decoding.compiler.host import on_host
+from brkga_core._io.table import read_table
+from brkga_core._io.text import TextFile
 
-from .._columns import affordable
+from .._arrays import narrowed, numeric
+from .._defaults import affordable
+from .._problem import Method, Option, Problem, Solution, Verdict
 from . import decoding
 
 if TYPE_CHECKING:
@@ -24,16 +24,20 @@ if TYPE_CHECKING:
 
 _COLUMNS = ("link_setup", "link_time", "compute_time", "compute_setup")
 _SOLUTION_COLUMNS = ("round", "worker", "load")
+_MOST_LABELS = 40  # workers; more names than this would overlap on a plot's axis
 _LEAST_TIME = 1e-15  # for a unit of load; its reciprocal must not overflow
 
 
 class _Chunk(NamedTuple):
+    """The times of one worker's load in one round."""
+
     place: int  # of its worker in the order
     sent: float
     received: float
     computed: float
 
 
+@public("brkga_core.decoders.dls")
 class Dls(Problem):
     """A master sends a `load` to workers, one at a time; finish it as soon as possible.
 
@@ -42,7 +46,7 @@ class Dls(Problem):
     """
 
     decoders = ("multi", "single")
-    _options: ClassVar[Mapping[str, Option]] = {"load": Option(float, "the total load; required")}
+    options: ClassVar[Mapping[str, Option]] = {"load": Option(float, "the total load; required")}
 
     def __init__(
         self,
@@ -62,14 +66,15 @@ class Dls(Problem):
             compute_time=compute,
             load=float(numeric(load, "the load", 0, _LEAST_TIME)),
         )
-        if not len(compute) or any(len(times) != len(compute) for times in self._star[:4]):
+        lengths = {len(getattr(self._star, name)) for name in _COLUMNS}
+        if not len(compute) or len(lengths) > 1:
             raise InputError("each of the times needs one value for each of one or more workers")
 
-    def plot(self, solution: Solution, axes: Axes) -> bool:
+    def plot(self, solution: Solution, axes: "Axes") -> bool:
         places, sent, received, computed = np.array(list(self._chunks(solution))).T
         axes.barh(places, received - sent, left=sent, label="receiving")
         axes.barh(places, computed - received, left=received, label="computing")
-        if len(solution["order"]) <= 40:
+        if len(solution["order"]) <= _MOST_LABELS:
             axes.set_yticks(range(len(solution["order"])), map(str, solution["order"]))
         axes.set(xlabel="time", ylabel="workers, in sending order")
         axes.invert_yaxis()
@@ -77,21 +82,20 @@ class Dls(Problem):
         return True
 
     @classmethod
-    def _parse(cls, file: TextFile, load: float | None = None, **_: Any) -> Self:
+    def _parse(cls, file: TextFile, load: float | None = None, **options: Any) -> Self:
         table = read_table(file, _COLUMNS)
         places = {name: at for name in _COLUMNS if (at := table.find(name)) is not None}
-        for name in _COLUMNS[:3]:
-            if name not in places:
-                raise file.error(
-                    f"the header has no column {name}", (table.header or table.rows[0])[0]
-                )
+        for name in _COLUMNS:
+            if name not in places and name != "compute_setup":  # which may be left out
+                first_line, _ = table.header or table.rows[0]
+                raise file.error(f"the header has no column {name}", first_line)
         columns = table.columns(places)
         for name, times in columns.items():
-            for at in np.flatnonzero(times <= 0 if name == "compute_time" else times < 0)[:1]:
-                wrong = "negative" if times[at] else "zero"
-                raise file.error(
-                    f"{name} is {times[at]:g}, and cannot be {wrong}", table.rows[at][0]
-                )
+            bad_rows = np.flatnonzero(times <= 0 if name == "compute_time" else times < 0)
+            if bad_rows.size:
+                time, (line, _) = times[bad_rows[0]], table.rows[bad_rows[0]]
+                wrong = "negative" if time else "zero"
+                raise file.error(f"{name} is {time:g}, and cannot be {wrong}", line)
         if load is None:
             raise InputError("the file does not say how large the load is: add --load")
         return cls(**columns, load=load)
@@ -101,7 +105,7 @@ class Dls(Problem):
         link_setup, link_time, compute_time = random.integers(1, 101, (3, size))
         return cls(link_setup, link_time, compute_time, load=1000)
 
-    def _text(self) -> str:
+    def text(self) -> str:
         columns = [narrowed(getattr(self._star, name)).tolist() for name in _COLUMNS]
         rows = [_COLUMNS, *(map(repr, row) for row in zip(*columns, strict=True))]
         return "".join(f"{','.join(row)}\n" for row in rows)
@@ -128,7 +132,8 @@ class Dls(Problem):
         order, rounds = on_host(decoding.choices)(keys)
         loads = np.zeros((2, len(order)))
         decoding.schedule(order, rounds, self._star, loads)
-        return {"order": order.tolist(), "loads": loads[[0] * (rounds - 1) + [1]].tolist()}
+        early_rounds = [loads[0].tolist() for _ in range(rounds - 1)]
+        return {"order": order.tolist(), "loads": [*early_rounds, loads[1].tolist()]}
 
     def _chunks(self, solution: Solution) -> Iterator[_Chunk]:
         """A send begins when the master is free and the worker has finished its last chunk."""
@@ -149,17 +154,19 @@ class Dls(Problem):
         faults = [
             f"there is no worker {w}" for w in order if w not in workers or isinstance(w, float)
         ]
-        faults += ["a round lacks a worker's load"] * any(len(r) != len(order) for r in rounds)
+        if any(len(loads) != len(order) for loads in rounds):
+            faults.append("a round lacks a worker's load")
         if faults:
             return Verdict(math.inf, faults)
-        faults += ["a worker is in the order twice"] * (len(set(order)) < len(order))
+        if len(set(order)) < len(order):
+            faults.append("a worker is in the order twice")
         loads = [load for each in rounds for load in each]
         faults += [f"a load of {load:g} is negative" for load in loads if not load >= 0]
         if not math.isclose(sum(loads), star.load, rel_tol=1e-6):
             faults.append(f"the loads add up to {sum(loads):.9g}, and not to {star.load:.9g}")
         return Verdict(float(max((c.computed for c in self._chunks(solution)), default=0)), faults)
 
-    def _conventions(self) -> dict[str, Any]:
+    def conventions(self) -> dict[str, Any]:
         return {"load": self._star.load}
 
     def _parse_solution(self, file: TextFile) -> Solution:
@@ -170,8 +177,10 @@ class Dls(Problem):
         rounds, workers, loads = table.columns(places).values()
         order = workers[rounds == rounds[0]]
         expected = np.resize(order, len(workers))
-        for at in np.flatnonzero((workers != expected) | (workers % 1 != 0))[:1]:
-            raise file.error("each round must list the same workers in order", table.rows[at][0])
+        bad_rows = np.flatnonzero((workers != expected) | (workers % 1 != 0))
+        if bad_rows.size:
+            line, _ = table.rows[bad_rows[0]]
+            raise file.error("each round must list the same workers in order", line)
         by_round = np.split(loads, range(len(order), len(loads), len(order)))
         return {"order": order.astype(int).tolist(), "loads": [each.tolist() for each in by_round]}
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._decoder import decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.decorator import decoder
 
 from .._columns import record_choice
 from .._lists import Lists, entries_of
@@ -14,6 +14,8 @@ NONE = -1
 
 
 class Network(NamedTuple):
+    """An instance as the decoder sees it, with columns, pairs and elements counted from 0."""
+
     costs: Array
     ends: Array  # the two columns of each pair, which may be the same one
     elements_of: Lists  # by pair
@@ -29,6 +31,7 @@ class Choice(NamedTuple):
 
 @decoder(compile=True, check=False)
 def repaired_cost(keys: Array, network: Network) -> float:
+    """Take the columns with keys from 0.5, add more greedily, and drop those that are needless."""
     elements = len(network.pairs_covering.starts) - 1
     choice = Choice(np.zeros(len(keys), np.bool_), np.zeros(elements, np.int32))
     for column in range(len(keys)):
@@ -43,7 +46,7 @@ def repaired_cost(keys: Array, network: Network) -> float:
             _set(network, choice, second, True)
     total = 0
     for column in network.dearest_first:
-        if choice.taken[column] and not _set(network, choice, column, False):
+        if choice.taken[column] and not _set(network, choice, column, False):  # it was needed
             _set(network, choice, column, True)
             total += network.costs[column]
     record_choice(keys, choice.taken)
@@ -85,6 +88,7 @@ def _best_column(network: Network, choice: Choice) -> int:
 
 
 def _best_pair(network: Network, choice: Choice) -> int:
+    """The pair that covers the most new elements for its cost."""
     gain = np.zeros(len(network.ends), np.int32)
     for element, covers in enumerate(choice.covers):
         if covers == 0:

@@ -6,19 +6,23 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._errors import InputError
-from brkga_core._keys import Array
-from brkga_core._numbers import Numbers
-from brkga_core._problem import Method, Problem, Solution, Verdict, integers, narrowed, numeric
-from brkga_core._text import Line, TextFile
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Array
+from brkga_core._base.public import public
+from brkga_core._io.numbers import Numbers
+from brkga_core._io.text import Line, TextFile
 
-from .._columns import affordable, column_faults, read_columns
+from .._arrays import integers, narrowed, numeric
+from .._columns import column_faults, read_columns
+from .._defaults import affordable
 from .._lists import grouped
+from .._problem import Method, Problem, Solution, Verdict
 from .decoding import Network, repaired_cost
 
 _FORMS = {"t": "t column column element", "c": "c column cost"}
 
 
+@public("brkga_core.decoders.pairs")
 class Pairs(Problem):
     """Choose the cheapest columns such that each element has a pair of which both are chosen.
 
@@ -34,8 +38,9 @@ class Pairs(Problem):
             raise InputError("each triple must be two columns and an element")
         priced = integers(list(costs or ()), "the columns that have costs", 1)
         self._ids: Array = np.union1d(self._triples[:, :2], priced)
-        for column in np.setdiff1d(self._ids, priced)[: bool(costs)]:
-            raise InputError(f"column {column} has no cost, though others have")
+        unpriced = np.setdiff1d(self._ids, priced)
+        if costs and unpriced.size:
+            raise InputError(f"column {unpriced[0]} has no cost, though others have")
         listed = [costs[id] if costs else 1 for id in self._ids.tolist()]
         self._costs = numeric(listed, "the costs", 1, 0)
 
@@ -43,8 +48,9 @@ class Pairs(Problem):
     def _parse(cls, file: TextFile, **options: Any) -> Self:
         lines: dict[str, list[Line]] = {kind: [] for kind in _FORMS}
         for line, text in file.numbered(comment="#"):
-            kind, *words = text.lower().split()
-            if kind not in _FORMS or len(words) != _FORMS[kind].count(" "):
+            words = text.lower().split()
+            kind = words[0]
+            if kind not in _FORMS or len(words) != len(_FORMS[kind].split()):
                 forms = " or ".join(map(repr, _FORMS.values()))
                 raise file.error(f"expected {forms}, not {text[:40]!r}", line)
             lines[kind].append((line, text[1:]))
@@ -68,7 +74,7 @@ class Pairs(Problem):
         costs = dict(enumerate(random.integers(1, 101, size).tolist()))
         return cls(np.column_stack([firsts, seconds, elements]), costs)
 
-    def _text(self) -> str:
+    def text(self) -> str:
         lines = [f"t {first} {second} {element}\n" for first, second, element in self._triples]
         priced = zip(self._ids.tolist(), narrowed(self._costs).tolist(), strict=True)
         return "".join(lines + [f"c {column} {cost!r}\n" for column, cost in priced])
@@ -86,17 +92,18 @@ class Pairs(Problem):
         )
 
     def _network(self) -> Network:
+        """Number the pairs and the elements, and index them every way that the decoder needs."""
         costs, n = self._costs, len(self._ids)
         low, high = np.sort(np.searchsorted(self._ids, self._triples[:, :2]), axis=1).T
+        # Two numbers a and b become a x n + b, so that `unique` sorts them and drops repeats.
         codes, pairs = np.unique(low * n + high, return_inverse=True)
         names, elements = np.unique(self._triples[:, 2], return_inverse=True)
         pairs, elements = np.divmod(np.unique(pairs * len(names) + elements), len(names))
         ends = np.column_stack(np.divmod(codes, n))
         touching, columns = np.divmod(np.unique(np.arange(len(ends))[:, None] * n + ends), n)
+        may_be_integers = costs.max() < 2**30  # two costs times a count must fit 64 bits
         return Network(
-            costs=narrowed(costs)
-            if costs.max() < 2**30
-            else costs,  # a cost times a count must fit
+            costs=narrowed(costs) if may_be_integers else costs,
             ends=narrowed(ends),
             elements_of=grouped(pairs, elements, len(ends)),
             pairs_with=grouped(columns, touching, n),

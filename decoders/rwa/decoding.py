@@ -7,19 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from brkga_core._decoder import decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.decorator import decoder
 
 from .._lists import Lists, entries_of
 
-BITS = 63
+BITS = 63  # of a signed 64-bit word, which is the integer of compiled code
 NONE = -1
 
 
 class Network(NamedTuple):
+    """An instance as the decoder sees it, with the choices of one variant."""
+
     arcs: Array  # the tail and the head of each
-    leaving: Lists
-    entering: Lists
+    leaving: Lists  # by node: its arcs out
+    entering: Lists  # and in
     ends: Array  # the source and the target of each pair that has requests
     hops_to: Array  # by target and node: the fewest hops in the empty network
     pair_of: Array  # by request
@@ -104,10 +106,11 @@ def _shortest(
             wanted = (1 << min(opened - word * BITS, BITS)) - 1
             found, length = _search(network, state, pair, word, wanted, hops - 1)
             if found:
-                best, hops = word * BITS + (found & -found).bit_length() - 1, length
+                lowest_bit = (found & -found).bit_length() - 1
+                best, hops = word * BITS + lowest_bit, length
         if best != NONE:
             if best // BITS != words - 1:  # a later search has replaced its trail
-                _search(network, state, pair, best // BITS, 1 << best % BITS, hops)
+                _search(network, state, pair, best // BITS, 1 << (best % BITS), hops)
             return best, hops
         limit = max(limit + 1, network.hop_limit)
     return NONE, network.hop_limit + 1
@@ -118,15 +121,16 @@ def _search(
 ) -> tuple[int, int]:
     """Breadth first. Returns the wavelengths that reach the target soonest, and their hops."""
     free, seen, reached, visits = state.free[word], state.seen, state.reached, state.visits
-    for hops, node in visits[: state.filled[0]]:
+    for hops, node in visits[: state.filled[0]]:  # clear only what the last search set
         seen[node] = reached[hops, node] = 0
     source, target = network.ends[pair]
     to_go, arriving = network.hops_to[target], 0
     for arc in entries_of(network.entering, target):
         arriving |= free[arc]
-    seen[source] = reached[0, source] = wanted & arriving
+    seen[source] = reached[0, source] = wanted & arriving  # no other can get into the target
     visits[0, 0], visits[0, 1] = 0, source
     done, count = 0, 1
+    # Once the target is seen, the nodes one hop before it are finished, and then it stops.
     while done < count and not (seen[target] and reached[visits[done, 0], target]):
         hops, node = visits[done]
         for arc in entries_of(network.leaving, node):
@@ -134,7 +138,7 @@ def _search(
             new = reached[hops, node] & free[arc] & ~seen[head]
             if (new != 0) & (hops + 1 + to_go[head] <= limit):
                 visits[count, 0], visits[count, 1] = hops + 1, head
-                count += reached[hops + 1, head] == 0
+                count += reached[hops + 1, head] == 0  # else it is queued already
                 reached[hops + 1, head] |= new
                 seen[head] |= new
         done += 1
@@ -145,8 +149,8 @@ def _search(
 def _occupy(
     network: Network, state: State, target: int, wavelength: int, hops: int, log: Array
 ) -> None:
-    """Follow the last search back from the target."""
-    free, bit, node = state.free[wavelength // BITS], 1 << wavelength % BITS, target
+    """Follow the last search back from the target, and take the wavelength on each arc."""
+    free, bit, node = state.free[wavelength // BITS], 1 << (wavelength % BITS), target
     log[0] = wavelength
     for level in range(hops, 0, -1):
         if level < len(log):

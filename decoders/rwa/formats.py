@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from brkga_core._keys import GRID, Array
-from brkga_core._numbers import Numbers, number, whole
-from brkga_core._text import Line, TextFile
+from brkga_core._base.keys import GRID, Array
+from brkga_core._io.numbers import Numbers, number, whole
+from brkga_core._io.text import Line, TextFile
 
-MOST_NODES = 1_000_000
+MOST_NODES = 1_000_000  # far more than a table of hops has memory for; it catches a wrong file
 _SECTION = re.compile(r"([A-Za-z_]+)\s*\(")
 
 
@@ -30,8 +30,10 @@ def read_network(file: TextFile) -> tuple[Array, Array]:
 
 
 def _sndlib(file: TextFile) -> tuple[Array, Array]:
+    """A link is an arc each way, and a demand is as many requests as its value, rounded up."""
     sections = _sections(file)
-    for line, _ in sections.get("ADMISSIBLE_PATHS", [])[:1]:
+    if sections.get("ADMISSIBLE_PATHS"):
+        line, _ = sections["ADMISSIBLE_PATHS"][0]
         raise file.error("ADMISSIBLE_PATHS is not supported: any path may be used", line)
     nodes: dict[str, int] = {}
     for index, (line, text) in enumerate(sections["NODES"]):
@@ -56,6 +58,7 @@ def _sndlib(file: TextFile) -> tuple[Array, Array]:
 
 
 def _sections(file: TextFile) -> dict[str, list[Line]]:
+    """By name, the lines between each section's brackets."""
     sections: dict[str, list[Line]] = {}
     current: list[Line] | None = None
     for line, text in file.numbered(comment="#"):

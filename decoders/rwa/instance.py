@@ -1,7 +1,5 @@
 """An instance of routing and wavelength assignment."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -12,16 +10,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._checks import whole
-from brkga_core._compiler.host import on_host
-from brkga_core._errors import InputError
-from brkga_core._keys import Array, Keys, argsort
-from brkga_core._machine import host_memory
-from brkga_core._problem import Method, Option, Problem, Solution, Verdict, integers, narrowed
-from brkga_core._text import TextFile
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Array, Keys, argsort
+from brkga_core._base.machine import host_memory
+from brkga_core._base.public import public
+from brkga_core._decoding.compiler.host import on_host
+from brkga_core._io.text import TextFile
+from brkga_core._settings.checks import whole
 
-from .._columns import affordable
+from .._arrays import integers, narrowed
+from .._defaults import affordable
 from .._lists import grouped
+from .._problem import Method, Option, Problem, Solution, Verdict
 from . import formats
 from .decoding import NONE, Network, accepted, route_all
 
@@ -39,6 +39,7 @@ _VARIANTS = {
 }
 
 
+@public("brkga_core.decoders.rwa")
 class Rwa(Problem):
     """Accept the most requests, each on a path and a wavelength that it has to itself.
 
@@ -48,7 +49,7 @@ class Rwa(Problem):
 
     decoders = tuple(_VARIANTS)
     _maximize = True
-    _options: ClassVar[Mapping[str, Option]] = {
+    options: ClassVar[Mapping[str, Option]] = {
         "wavelengths": Option(int, "how many each arc has; required"),
         "hop_limit": Option(int, "the longest path to try; by default it follows from the network"),
     }
@@ -61,7 +62,7 @@ class Rwa(Problem):
         self._wavelengths = whole(1)("wavelengths", wavelengths)
         self._hop_limit = None if hop_limit is None else whole(1)("hop_limit", hop_limit)
 
-    def plot(self, solution: Solution, axes: Axes) -> bool:
+    def plot(self, solution: Solution, axes: "Axes") -> bool:
         used = Counter(arc for each in solution["lightpaths"] for arc in pairwise(each["path"]))
         fibres = Counter(map(tuple, self._arcs.tolist()))
         loads = sorted((used[arc] / count for arc, count in fibres.items()), reverse=True)
@@ -93,7 +94,7 @@ class Rwa(Problem):
         links = np.concatenate([ring, pairs(size // 2)])
         return cls(np.unique(np.concatenate([links, links[:, ::-1]]), axis=0), pairs(20 * size), 10)
 
-    def _text(self) -> str:
+    def text(self) -> str:
         pairs = [f"{one} {other}\n" for one, other in (*self._arcs, *self._requests)]
         return f"{self._nodes} {len(self._arcs)} {len(self._requests)}\n{''.join(pairs)}"
 
@@ -119,6 +120,7 @@ class Rwa(Problem):
             hops_to=narrowed(hops_to),
             pair_of=narrowed(pair_of.ravel()),
             turn_of=narrowed(direction * hops + diameter),
+            # By default, the usual bound in the RWA papers: the diameter, or the root of the links.
             hop_limit=min(self._hop_limit or max(diameter, math.isqrt(links)), nodes - 1),
             wavelengths=min(self._wavelengths, len(self._requests)),
             frugal=frugal,
@@ -145,7 +147,7 @@ class Rwa(Problem):
                 faults.append(clash if arc in fibres else f"there is no arc {arc}")
         return Verdict(float(len(served)), faults)
 
-    def _conventions(self) -> dict[str, Any]:
+    def conventions(self) -> dict[str, Any]:
         limit = {"hop_limit": self._hop_limit} if self._hop_limit else {}
         return {"wavelengths": self._wavelengths, **limit}
 
@@ -166,7 +168,9 @@ def _node_pairs(given: ArrayLike, what: str) -> Array:
         raise InputError(
             f"the {what} must be one or more pairs of nodes below {formats.MOST_NODES}"
         )
-    for at in np.flatnonzero(pairs[:, 0] == pairs[:, 1])[:1]:
+    loops = np.flatnonzero(pairs[:, 0] == pairs[:, 1])
+    if loops.size:
+        at = loops[0]
         raise InputError(f"number {at} of the {what} goes from node {pairs[at, 0]} to itself")
     return pairs
 
@@ -176,18 +180,20 @@ def _hops_to(arcs: Array, nodes: int) -> Array:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import shortest_path
 
-    if 24 * nodes * nodes > host_memory():
+    if 3 * 8 * nodes * nodes > host_memory():  # three matrices exist at once below
         raise InputError(f"the distances between {nodes:,} nodes would not fit in memory")
     backward = csr_matrix((np.ones(len(arcs)), (arcs[:, 1], arcs[:, 0])), (nodes, nodes))
     return np.asarray(np.minimum(shortest_path(backward, unweighted=True), nodes), np.int64)
 
 
 def _lightpaths(network: Network, keys: Keys) -> Solution:
+    """The solution of a chromosome, by the same code that counted it."""
     log = np.full((len(keys), network.hop_limit + 1), NONE, np.int32)
     on_host(route_all)(argsort(keys), network, log)
     lightpaths = []
     for request, (wavelength, *nodes) in enumerate(log.tolist()):
-        path = [int(network.ends[network.pair_of[request], 0]), *(n for n in nodes if n != NONE)]
         if wavelength != NONE:
+            source = int(network.ends[network.pair_of[request], 0])
+            path = [source, *(node for node in nodes if node != NONE)]
             lightpaths.append({"request": request, "wavelength": wavelength, "path": path})
     return {"lightpaths": lightpaths}

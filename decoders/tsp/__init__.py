@@ -1,4 +1,8 @@
-"""The travelling salesman problem, symmetric or not."""
+"""The travelling salesman problem, symmetric or not.
+
+`plain` is the benchmark decoder, and `local_search`, with `three_opt`, the default one.
+It may import `_routing`, the shared modules of `decoders`, and what lies below them.
+"""
 
 from .instance import Tsp
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brkga_core._numbers import Numbers
-from brkga_core._table import Table, is_numeric, read_table
-from brkga_core._text import TextFile
+from brkga_core._io.numbers import Numbers
+from brkga_core._io.table import Table, is_numeric, read_table
+from brkga_core._io.text import TextFile
 
 from .._routing.distances import Distances
 from .._routing.tsplib import Tsplib, looks_like_tsplib, one_line
@@ -16,6 +16,7 @@ _GLOBE = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "ln
 
 
 def read_distances(file: TextFile) -> Distances:
+    """From a TSPLIB file, or from a table of coordinates."""
     if looks_like_tsplib(file):
         return Tsplib(file, ("TSP", "ATSP")).distances()
     names = [name for axes in (_AXES, _GLOBE) for aliases in axes.values() for name in aliases]
@@ -26,9 +27,10 @@ def read_distances(file: TextFile) -> Distances:
 
 
 def _named_columns(table: Table) -> dict[str, int]:
+    """By axis, its column. The first two axes are needed, and z is not."""
     for axes in _AXES, _GLOBE:
         found = {axis: at for axis, names in axes.items() if (at := table.find(*names)) is not None}
-        if list(found)[:2] == list(axes)[:2]:
+        if all(axis in found for axis in list(axes)[:2]):
             return found
     raise table.file.error("the header needs x and y, or latitude and longitude")
 
@@ -36,12 +38,18 @@ def _named_columns(table: Table) -> dict[str, int]:
 def _unnamed_columns(table: Table) -> dict[str, int]:
     """x and y, and perhaps z, after a column of names or running numbers if there is one."""
     line, cells = table.rows[0]
-    firsts = [cells[0] for _, cells in table.rows]
-    counts = (list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
-    labelled = len(cells) > 2 and (firsts in counts or not any(map(is_numeric, firsts)))
-    if len(cells) - labelled > 3:
+    labelled = len(cells) > 2 and _are_labels([cells[0] for _, cells in table.rows])
+    columns = range(1 if labelled else 0, len(cells))
+    if len(columns) > 3:
         raise table.file.error("add a header that names the columns x and y", line)
-    return dict(zip("xyz", range(labelled, len(cells)), strict=False))
+    return dict(zip("xyz", columns, strict=False))
+
+
+def _are_labels(cells: list[str]) -> bool:
+    for start in 0, 1:
+        if cells == [str(number) for number in range(start, start + len(cells))]:
+            return True
+    return not any(map(is_numeric, cells))
 
 
 def read_tour(file: TextFile) -> list[int]:
@@ -50,10 +58,10 @@ def read_tour(file: TextFile) -> list[int]:
         numbers = Tsplib(file, ("TOUR",), ("TOUR_SECTION",)).numbers("TOUR_SECTION")
     else:
         numbers = Numbers(file, file.numbered(comment="#"))
-    end = next(iter(np.flatnonzero(numbers.values == -1)), len(numbers))
-    numbers.require(
-        numbers.values[end:] == -1, "one tour must end at -1", np.arange(end, len(numbers))
-    )
+    end_marks = np.flatnonzero(numbers.values == -1)
+    end = end_marks[0] if end_marks.size else len(numbers)
+    rest = np.arange(end, len(numbers))
+    numbers.require(numbers.values[rest] == -1, "one tour must end at -1", rest)
     return list((numbers.wholes(np.arange(end), "a node", 1) - 1).tolist())
 
 

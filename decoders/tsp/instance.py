@@ -1,19 +1,19 @@
 """An instance of the travelling salesman problem."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._keys import argsort
-from brkga_core._problem import CLASSIC, Method, Problem, Solution, Verdict
-from brkga_core._text import TextFile
+from brkga_core._base.keys import argsort
+from brkga_core._base.public import public
+from brkga_core._io.text import TextFile
 
+from .._defaults import CLASSIC
+from .._problem import Method, Problem, Solution, Verdict
+from .._routing.checking_distances import path_length, visit_faults
 from .._routing.distances import Distances
 from .._routing.drawing import draw_routes
-from .._routing.ruler import path_length, visit_faults
 from .._routing.tsplib import write_tsplib
 from . import formats, local_search
 from .plain import plain_decoder
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@public("brkga_core.decoders.tsp")
 class Tsp(Problem):
     """Give `coordinates`, a row for each city, or a `matrix` of distances from row to column.
 
@@ -41,7 +42,7 @@ class Tsp(Problem):
     ) -> None:
         self._distances = Distances.of(coordinates, matrix, metric)
 
-    def plot(self, solution: Solution, axes: Axes) -> bool:
+    def plot(self, solution: Solution, axes: "Axes") -> bool:
         return draw_routes(self._distances, [solution["tour"]], axes)
 
     @classmethod
@@ -51,10 +52,10 @@ class Tsp(Problem):
 
     @classmethod
     def _generate(cls, size: int, random: np.random.Generator) -> Self:
-        side = 10_000 if size <= 10_000 else 1_000_000
+        side = 10_000 if size <= 10_000 else 1_000_000  # so that rounding leaves near cities apart
         return cls(random.integers(0, side, (size, 2)), metric="EUC_2D")
 
-    def _text(self) -> str:
+    def text(self) -> str:
         kind = "TSP" if self._distances.symmetric else "ATSP"
         return write_tsplib(self.name, kind, self._distances) + "EOF\n"
 
@@ -92,6 +93,7 @@ class Tsp(Problem):
 
 
 def _search_defaults(n: int) -> dict[str, Any]:
+    """Local search is slow, so large instances get small populations, to have generations."""
     return {
         "population_size": int(np.clip(400_000 // n, 12, min(16 + n, 256))),
         "elites": 0.3,

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brkga_core._decoder import Decoder, decoder
-from brkga_core._keys import Array, Keys
+from brkga_core._base.keys import Array, Keys
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.decorator import decoder
 
 from .._routing import edge_keys
 from .._routing.distances import Distances
@@ -14,7 +15,8 @@ from .._routing.metric import distance
 from .._routing.neighbours import spread_out
 from .three_opt import Cities, Tour, improve, step, wake
 
-_NEIGHBOURS = 10
+_NEIGHBOURS = 10  # tried for each city; nearly all edges of good tours are among so few
+_LEAST_GAIN = 1e-13  # of the longest edge: some hundreds of times the rounding error of a move
 
 
 @decoder(compile=True, check=False)
@@ -30,9 +32,8 @@ def improved_length(keys: Array, cities: Cities) -> float:
     for at, city in enumerate(order):
         tour.position[city] = at
     for city in range(n):
-        if n > 2 and not edge_keys.names_both(
-            keys, city, step(tour, city, -1), step(tour, city, 1)
-        ):
+        before, after = step(tour, city, -1), step(tour, city, 1)
+        if n > 2 and not edge_keys.names_both(keys, city, before, after):
             wake(tour, city)
     improve(cities, tour)
     total = 0.0
@@ -40,7 +41,7 @@ def improved_length(keys: Array, cities: Cities) -> float:
         before, after = step(tour, city, -1), step(tour, city, 1)
         edge_keys.name_sides(keys, city, before, after, cities.directed)
         total += distance(cities.metric, before, city) + distance(cities.metric, city, after)
-    return total / 2
+    return total / 2  # each edge was counted from both its ends
 
 
 def _chain(keys: Array, cities: Cities, paths: Paths) -> Array:
@@ -48,7 +49,7 @@ def _chain(keys: Array, cities: Cities, paths: Paths) -> Array:
     n = len(keys) // 2
     order, taken = np.empty(n, np.uint32), np.zeros(n, np.bool_)
     starts, left = np.empty(n, np.uint32), 0
-    for city in range(n):
+    for city in range(n):  # with no branch: a city that cannot start is overwritten by the next
         starts[left] = city
         left += can_start(paths, city, cities.directed)
     count = append_path(paths, starts[int(keys[0] * left)], order, 0, taken)
@@ -75,13 +76,14 @@ def _nearest_start(cities: Cities, starts: Array, taken: Array, last: int) -> tu
 
 
 def local_search_decoder(distances: Distances) -> Decoder:
+    """The decoder, bound to the instance's neighbour lists."""
     near = spread_out(distances, _NEIGHBOURS)
     places = np.arange(len(near))
     near_cost = distances.between(places[:, None], near.astype(np.int64)).astype(np.float64)
-    longest = np.abs(
-        distances.table if distances.table.size else distances.between(0, places)
-    ).max()
-    cities = Cities(distances.metric, near, near_cost, not distances.symmetric, 1e-13 * longest)
+    # Without a table, the distances from one city are enough for their scale.
+    lengths = distances.table if distances.table.size else distances.between(0, places)
+    least_gain = _LEAST_GAIN * np.abs(lengths).max()
+    cities = Cities(distances.metric, near, near_cost, not distances.symmetric, least_gain)
     return improved_length.bind(cities=cities)
 
 
@@ -97,6 +99,7 @@ def tour_of(keys: Keys, directed: bool) -> list[int]:
 
 
 def keys_of(tour: Sequence[int], directed: bool) -> Keys:
+    """The keys that name this tour."""
     keys = np.zeros(2 * len(tour), np.float32)
     for at, city in enumerate(tour):
         edge_keys.name_sides(keys, city, tour[at - 1], tour[(at + 1) % len(tour)], directed)

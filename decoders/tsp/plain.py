@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from brkga_core._compiled_decoder import with_batch_form
-from brkga_core._decoder import Decoder, decoder
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
+from brkga_core._decoding.compiled_decoder import with_batch_form
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.decorator import decoder
 
 from .._routing.distances import Distances
 from .._routing.metric import Metric, distance
@@ -45,6 +46,7 @@ def length_in_plane(order: Array, points: Array) -> float:
 
 
 def plain_decoder(distances: Distances) -> Decoder:
+    """The fastest of the three forms that the distances allow, with a NumPy form for the host."""
     metric = distances.metric
 
     def total(legs: Array) -> Array:

@@ -1,34 +1,46 @@
 """Sequential 3-opt over neighbour lists, with don't-look bits. It includes 2-opt and Or-opt.
 
-The names t1 to t6 are Lin and Kernighan's: the edges t1-t2, t3-t4 and t5-t6 leave the tour, and
-t2-t3, t4-t5 and t6-t1 enter it. With directed distances, only the move that reverses nothing is
-tried, and t2 comes before t1.
+A move is a chain of cities, named t1 to t6 as by Lin and Kernighan (1973). The edges t1-t2, t3-t4
+and t5-t6 leave the tour, and t2-t3, t4-t5 and t6-t1 enter it:
+
+    t1 -x- t2 --- t3 -x- t4 --- t5 -x- t6 --- t1
+
+t3 is tried among the near neighbours of t2, and t5 among those of t4, nearest first, for only as
+long as the chain so far has gained. Every improving move has a start from which that holds. If t4
+is on the side of t3 that lets t4-t1 close a tour, stopping there is a 2-opt move. If it is on the
+other side, the cities from t2 to t3 form a ring, and the third exchange must break into it.
+
+A city is looked at again only when one of its edges has changed. With directed distances, only the
+move that reverses nothing is tried, and t2 comes before t1.
 """
 
 from typing import NamedTuple
 
-from brkga_core._keys import Array
+from brkga_core._base.keys import Array
 
 from .._routing.metric import Metric, distance
 
 
 class Cities(NamedTuple):
+    """What the local search needs of an instance."""
+
     metric: Metric
-    near: Array
-    near_cost: Array
+    near: Array  # for each city, its neighbours from the nearest
+    near_cost: Array  # the distances to them
     directed: bool
     least_gain: float  # more than rounding errors can add up to, or moves could go in circles
 
 
 class Tour(NamedTuple):
     order: Array
-    position: Array
+    position: Array  # of each city in the order
     waiting: Array  # the cities to look at, as a stack
     is_waiting: Array
     height: Array  # of that stack
 
 
 def wake(tour: Tour, city: int) -> None:
+    """Have the city looked at, as t1."""
     if not tour.is_waiting[city]:
         tour.is_waiting[city] = True
         tour.waiting[tour.height[0]] = city
@@ -42,11 +54,12 @@ def step(tour: Tour, city: int, way: int) -> int:
 
 
 def improve(cities: Cities, tour: Tour) -> None:
+    """Make the best move from each waiting city, until none is waiting."""
     while tour.height[0]:
         tour.height[0] -= 1
         city = tour.waiting[tour.height[0]]
         tour.is_waiting[city] = False
-        for way in range(-1, 0 if cities.directed else 2, 2):
+        for way in range(-1, 0 if cities.directed else 2, 2):  # -1, and then 1 unless directed
             gain, t2, t3, t4, t5, t6 = _best_move(cities, tour, city, way)
             if gain > cities.least_gain:
                 _apply(cities, tour, way, (city, t2, t3, t4, t5, t6))
@@ -64,7 +77,7 @@ def _best_move(
         first_gain = removed - cities.near_cost[t2, rank]
         if first_gain <= 0:
             break
-        for turn in range(1, 0 if cities.directed else -2, -2):
+        for turn in range(1, 0 if cities.directed else -2, -2):  # 1, and then -1 unless directed
             t4 = step(tour, t3, way * turn)
             if t3 == t1 or t4 == t2:
                 continue
@@ -78,7 +91,10 @@ def _best_move(
 def _best_closing(
     cities: Cities, tour: Tour, way: int, ends: tuple[int, ...], closes: bool, open_gain: float
 ) -> tuple[float, int, int]:
-    """If t4-t1 `closes` a tour, t5 may be anywhere. Else it must break the ring from t2 to t3."""
+    """The best whole gain for t1 to t4, with its t5 and t6.
+
+    If t4-t1 `closes` a tour, t5 may be anywhere. Else it must break the ring from t2 to t3.
+    """
     metric = cities.metric
     t1, t2, t3, t4 = ends
     best = (open_gain - distance(metric, t4, t1) if closes else 0.0), t1, t1
@@ -91,7 +107,7 @@ def _best_closing(
         if t5 == t3 or (t5 == t1 if closes else not inside):
             continue
         may_reverse = not (closes or cities.directed or t5 == t2)
-        for turn in range(1, -2 if may_reverse else 0, -2):
+        for turn in range(1, -2 if may_reverse else 0, -2):  # 1, and then -1 if it may
             t6 = step(tour, t5, way * turn if inside else -way)
             gain = second_gain + distance(metric, t6, t5) - distance(metric, t6, t1)
             if gain > best[0] and t6 != t4:
@@ -100,13 +116,15 @@ def _best_closing(
 
 
 def _steps_between(tour: Tour, start: int, end: int, way: int) -> int:
+    """How many steps lead from one city to the other, going this way round."""
     steps = (tour.position[end] - tour.position[start]) * way
     return int(steps + len(tour.order) if steps < 0 else steps)
 
 
 def _apply(cities: Cities, tour: Tour, way: int, ends: tuple[int, ...]) -> None:
+    """Make the move t1 to t6, as one, two or three reversals."""
     t1, t2, t3, t4, t5, t6 = ends
-    if t4 != step(tour, t3, way):
+    if t4 != step(tour, t3, way):  # one 2-opt move, or two in a row
         _exchange(cities, tour, t1, t2, t4)
         if t5 != t6:
             _exchange(cities, tour, t1, t4, t6)
@@ -131,7 +149,8 @@ def _exchange(cities: Cities, tour: Tour, outside: int, first: int, last: int) -
     if 2 * length > n and not cities.directed:  # reversing the rest gives the same tour
         left, right, length = right + 1, left - 1, n - length
     for _ in range(length // 2):
-        left, right = 0 if left == n else left, n - 1 if right < 0 else right
+        left = 0 if left == n else left
+        right = n - 1 if right < 0 else right
         one, other = order[left], order[right]
         order[left], position[other] = other, left
         order[right], position[one] = one, right

@@ -40,12 +40,12 @@ def counters():
 
 
 def install():
-    from brkga_core import _registry
+    from brkga_core.backends import registry
     from brkga_core.backends.cuda import nvrtc
 
     driver()
     nvrtc.image_for = image_for
-    _registry._AUTOMATIC = tuple(name for name in _registry._AUTOMATIC if name != "cuda")
+    registry._AUTOMATIC = tuple(name for name in registry._AUTOMATIC if name != "cuda")
 
 
 def image_for(source, architecture):

@@ -109,4 +109,4 @@ def test_rail516_is_read_and_solved_sparsely(instances, opencl):
     instance = Cover.read(instances / "cover/rail516.txt")
     result = instance.solve(generations=1, population_size=20, seed=1, **opencl)
     assert instance.check(result.solution) == brkga.decoders.Verdict(result.fitness, [])
-    assert instance.method().decoder._device_code(47311, True).data.nbytes < 2_000_000
+    assert instance.method().decoder.device_code(47311, True).data.nbytes < 2_000_000

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from brkga_core._keys import argsort
+from brkga_core._base.keys import argsort
 from brkga_core.conformance._samples import grid_keys
 from brkga_core.decoders.dls import Dls
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import brkga_core as brkga
-from brkga_core._problem import PROBLEMS, problem_class
+from brkga_core.decoders._registry import PROBLEMS, problem_class
 from brkga_core.decoders.tsp import Tsp
 
 from ..compiler.running import HOST, decode

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import brkga_core as brkga
-from brkga_core._problem import problem_class
+from brkga_core.decoders._registry import problem_class
 from brkga_core.decoders.cover import Cover
 from brkga_core.decoders.tsp import Tsp
 
@@ -54,10 +54,10 @@ def read(folder, name, content):
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_file_reads_the_same_however_it_was_saved(name, tmp_path):
-    clean = read(tmp_path, name, sample(name))._text()
+    clean = read(tmp_path, name, sample(name)).text()
     for way, save in SAVED_AS.items():
-        assert read(tmp_path, name, save(sample(name)))._text() == clean, way
-    assert read(tmp_path, name, clean)._text() == clean
+        assert read(tmp_path, name, save(sample(name))).text() == clean, way
+    assert read(tmp_path, name, clean).text() == clean
 
 
 @pytest.mark.parametrize(
@@ -107,11 +107,11 @@ def test_every_matrix_layout(layout, numbers, tmp_path):
 def test_the_formats_of_one_problem_agree(tmp_path):
     rows = [[0, 1, 2], [0, 3, 4], [1, 3, 4]]
     assert (
-        read(tmp_path, "steiner.txt", sample("steiner.txt"))._text() == Cover([1] * 5, rows)._text()
+        read(tmp_path, "steiner.txt", sample("steiner.txt")).text() == Cover([1] * 5, rows).text()
     )
     for one, other in ("orlib.txt", "rail.txt"), ("network.txt", "sndlib.txt"):
         assert (
-            read(tmp_path, one, sample(one))._text() == read(tmp_path, other, sample(other))._text()
+            read(tmp_path, one, sample(one)).text() == read(tmp_path, other, sample(other)).text()
         )
 
 

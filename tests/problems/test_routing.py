@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._compiler.host import on_host
-from brkga_core._keys import argsort
+from brkga_core._base.keys import argsort
+from brkga_core._decoding.compiler.host import on_host
 from brkga_core.conformance._samples import grid_keys
-from brkga_core.decoders._routing import distances, metric, neighbours, ruler
+from brkga_core.decoders._routing import checking_distances, distances, metric, neighbours
 from brkga_core.decoders.cvrp import Cvrp
 from brkga_core.decoders.tsp import Tsp
 
@@ -46,7 +46,7 @@ def test_all_three_measures_of_a_distance_agree(rule, far, expected, monkeypatch
     monkeypatch.setattr(distances, "_MOST_TO_TABULATE_ON_GLOBE", 0)
     others = np.random.default_rng(1).uniform(-80, 80, (30, len(far)))
     space = distances.Distances.of([np.zeros(len(far)), far, *others], None, rule)
-    measured = [ruler.path_length(space, [k, k + 1]) for k in range(31)]
+    measured = [checking_distances.path_length(space, [k, k + 1]) for k in range(31)]
     assert measured[0] == pytest.approx(expected)
     assert space.between(np.arange(31), np.arange(1, 32)) == pytest.approx(measured)
     compiled = [on_host(metric.distance)(space.metric, k, k + 1) for k in range(31)]

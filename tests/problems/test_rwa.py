@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._keys import argsort
+from brkga_core._base.keys import argsort
 from brkga_core.conformance._samples import grid_keys
 from brkga_core.decoders.rwa import Rwa
 

@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 from unittest import mock
 
 import brkga_core as brkga
-from brkga_core._settings import FIELDS
+from brkga_core._settings.settings import FIELDS
 
 # After the import of the release, so that the checkout around this file cannot stand in for it.
 sys.path.insert(0, str(Path(__file__).parents[2]))

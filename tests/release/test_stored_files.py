@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._checkpoint_file import read_checkpoint
+from brkga_core._engine.checkpoints.file import read_checkpoint
 
 from . import cases
 

@@ -1,10 +1,13 @@
 """A program written against a release keeps working: the surface may grow, and never shrink."""
 
+import inspect
+import pickle
 import tomllib
+import typing
 
 import pytest
 
-from brkga_core._settings import FIELDS
+from brkga_core._settings.settings import FIELDS
 
 from ..support import ROOT
 from . import surface
@@ -46,6 +49,22 @@ def test_every_name_takes_its_released_arguments(released):
     assert released["signatures"].keys() - now.keys() == set()
     for name, old in released["signatures"].items():
         assert takes_every_old_call(old, now[name]), f"{name} took {old}, and takes {now[name]}"
+
+
+def test_every_class_and_function_reports_a_public_home():
+    """So that a pickle of it, or of one of its instances, outlives any later move."""
+    definitions = [value for _, value in surface.public_objects() if callable(value)]
+    assert len(definitions) > 35
+    for value in definitions:
+        assert value.__module__ in surface.MODULES, value
+        assert pickle.loads(pickle.dumps(value)) is value
+
+
+def test_the_annotations_of_every_class_still_resolve():
+    """Tools look a class's annotations up in its `__module__`, and not in its own file."""
+    for _, value in surface.public_objects():
+        if inspect.isclass(value):
+            assert not any(isinstance(hint, str) for hint in typing.get_type_hints(value).values())
 
 
 def test_every_class_keeps_its_bases(released):

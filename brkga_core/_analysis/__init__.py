@@ -1,0 +1,4 @@
+"""Studies made of many runs: so far, the time to a target.
+
+It may import `_engine` and the folders below it.
+"""

@@ -1,0 +1,65 @@
+"""`brkga conformance`."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from brkga_core._io.progress import say
+from brkga_core._settings import checks
+from brkga_core.backend import Device
+from brkga_core.backends import registry
+from brkga_core.conformance import CHECKS, Check, Outcome, Subject
+
+from .devices import title
+from .output import DONE, FAILED, print_json, print_table
+
+Report = dict[Check, Outcome]
+
+
+def conformance(options: Namespace) -> int:
+    chosen = [check for check in CHECKS if not options.level or check.level in options.level]
+    reports: dict[Device, Report] = {}
+    for device in _chosen_devices(options):
+        say(f"checking {title(device)}")
+        subject = Subject(device.backend, device.index, options.launch_shape)
+        reports[device] = {check: check.run(subject) for check in chosen}
+    failures = [
+        f"{check.name} failed on {title(device)}: {outcome.detail}"
+        for device, report in reports.items()
+        for check, outcome in report.items()
+        if outcome.status == "failed"
+    ]
+    if options.json:
+        listed = [_as_json(device, report) for device, report in reports.items()]
+        print_json({"passed": not failures, "devices": listed})
+    else:
+        rows = [_row(check, list(reports.values())) for check in chosen]
+        print_table(("level", "check", *map(title, reports)), rows)
+        print("\n".join(failures) or "No check failed.")
+    return FAILED if failures else DONE
+
+
+def _chosen_devices(options: Namespace) -> list[Device]:
+    """The usable devices that match the flags. It is an error if there is none."""
+    wanted = None if options.device is None else checks.device("device", options.device)
+    backend = checks.backend("backend", options.backend or "auto")
+    everything = registry.devices() if backend == "auto" else registry.devices_of(backend)
+    found = registry.matching(everything, wanted)
+    if all(device.problem for device in found):
+        registry.find_device("numpy" if backend == "auto" else backend, wanted)  # raises the reason
+    for device in found:
+        if device.problem:
+            say(f"skipping {title(device)}: {device.problem}")
+    return [device for device in found if not device.problem]
+
+
+def _as_json(device: Device, report: Report) -> dict[str, Any]:
+    outcomes = [
+        {"name": check.name, "level": check.level, **asdict(outcome)}
+        for check, outcome in report.items()
+    ]
+    return {**asdict(device), "checks": outcomes}
+
+
+def _row(check: Check, reports: list[Report]) -> list[str]:
+    return [str(check.level), check.name, *(report[check].status for report in reports)]

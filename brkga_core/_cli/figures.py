@@ -1,0 +1,31 @@
+"""The figures that `--plot` saves."""
+
+from brkga_core._analysis.time_to_target import TimeToTarget
+from brkga_core._engine.result import Result
+from brkga_core._io.files import PathLike
+from brkga_core._io.plots import literal, new_figure, save_figure
+from brkga_core.decoders import Problem
+
+_ONE_PLOT_INCHES = 7
+_TWO_PLOTS_INCHES = 11
+
+
+def save_solution_figure(instance: Problem, result: Result, path: PathLike) -> None:
+    """The solution, if it can be drawn, beside the best fitness at each generation."""
+    figure = new_figure(_TWO_PLOTS_INCHES)
+    left, right = figure.subplots(1, 2)
+    history = result.history
+    marker = "o" if len(history) < 3 else ""  # so short a line would be hard to see
+    right.step(history.generation, history.fitness, where="post", marker=marker)
+    right.set(xlabel="generation", ylabel="best fitness")
+    if not (result.solution and instance.plot(result.solution, left)):
+        left.remove()
+        right.set_subplotspec(figure.add_gridspec()[0])
+    figure.suptitle(f"{literal(instance.name)}: {result.fitness:.10g}")
+    save_figure(figure, path)
+
+
+def save_study_figure(study: TimeToTarget, measure: str, path: PathLike) -> None:
+    figure = new_figure(_ONE_PLOT_INCHES)
+    study.plot(figure.subplots(), measure)
+    save_figure(figure, path)

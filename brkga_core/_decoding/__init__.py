@@ -1,0 +1,11 @@
+"""The kinds of decoder, and how each becomes code for the host or for a device.
+
+decoder      what users see of any decoder, and what the backends see
+decorator    `brkga.decoder`, which makes a `python_decoder` or a `compiled_decoder`
+c_decoder    a decoder in C; and `launch_decoder`, one that launches its own kernels
+device_code  a decoder as a device runs it: C that defines the function in entry.h, and its data
+host/        runs any decoder on the host, in this process or in workers
+compiler/    translates Python to C
+
+It may import `_io` and `_base`, and knows of no backend.
+"""

@@ -1,0 +1,33 @@
+"""Join files of C and a decoder into the source of one program."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+
+from .device_code import DeviceCode
+
+_ENTRY_HEADER = Path(__file__).with_name("entry.h")
+
+
+@cache
+def read_source(path: Path) -> str:
+    """The file's text, marked so that a compiler's errors name the file and its own lines."""
+    return f'#line 1 "{path.name}"\n{path.read_text(encoding="utf-8")}'
+
+
+def join_program(
+    dialect: str, sources: Sequence[str], macros: Mapping[str, int], code: DeviceCode | None
+) -> str:
+    """Macros, the dialect's header, entry.h, the sources, and the decoder if there is one.
+
+    The decoder goes last, so that a user's macros cannot reach into the kernels.
+    """
+    all_macros = {
+        **macros,
+        "DECODER": code is not None,
+        "PERMUTATION": code is not None and code.input == "permutation",
+        "WRITES_BACK": code is not None and code.writes_back,
+    }
+    defines = [f"#define BRKGA_{name} {value:d}\n" for name, value in all_macros.items()]
+    decoder = code.source if code else ""
+    return "".join([*defines, dialect, read_source(_ENTRY_HEADER), *sources, decoder])

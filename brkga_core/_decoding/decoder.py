@@ -1,0 +1,69 @@
+"""What a decoder is: to its user, and to the engine and the backends."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.public import public
+
+from .device_code import DeviceCode
+from .forms import Batch, HostCode, Input
+
+
+@public("brkga_core")
+class Decoder(ABC):
+    """Turns a chromosome into its fitness. Made by `decoder`, `c_decoder` or `launch_decoder`."""
+
+    def __init__(self, input: Input, batch: Batch) -> None:
+        if input not in ("keys", "permutation"):
+            raise unknown("decoder input", input, ("keys", "permutation"))
+        if batch not in (False, True, "all"):
+            raise InputError(f"batch must be False, True or 'all', not {batch!r}")
+        self.input = input
+        self._batch = batch
+        self._data: dict[str, Any] = {}
+
+    def bind(self, /, **data: Any) -> Self:
+        """A copy of this decoder that passes `data` to the parameters of those names."""
+        bound: Self = copy.copy(self)
+        bound._data = {**self._data, **data}
+        return bound
+
+    def c_source(self, n: int) -> str:
+        """The C that a device runs for chromosomes of `n` keys, with the bound data."""
+        raise InputError("this decoder has no C source: it needs compile=True")
+
+    @abstractmethod
+    def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
+        """Decode keys or a permutation here and now, with the bound data."""
+
+
+class RunnableDecoder(Decoder):
+    """The base of every kind of decoder, with what the library needs in order to run one.
+
+    These members are not on `Decoder`, where they would be promised to users.
+    """
+
+    runs_on_device: ClassVar[bool] = False
+
+    @property
+    def batch(self) -> Batch:
+        return self._batch
+
+    @property
+    def bound_data(self) -> Mapping[str, Any]:
+        return self._data
+
+    @abstractmethod
+    def host_code(self, n: int) -> HostCode:
+        """The form that the host runs, for chromosomes of `n` keys."""
+
+    def device_code(self, n: int, doubles: bool) -> DeviceCode | None:
+        """The C form for a device with or without double precision, if there is one."""
+        return None
+
+    def c_source(self, n: int) -> str:
+        code = self.device_code(n, doubles=True)
+        return super().c_source(n) if code is None else code.source

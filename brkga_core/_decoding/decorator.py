@@ -1,0 +1,65 @@
+"""`brkga.decoder`, which makes a decoder of a Python function."""
+
+from collections.abc import Callable
+from typing import overload
+
+from brkga_core._base.errors import InputError
+from brkga_core._base.public import public
+
+from .decoder import Decoder, RunnableDecoder
+from .forms import Batch, Function, Input
+from .python_decoder import PythonDecoder
+
+
+@overload
+def decoder(
+    function: Function,
+    /,
+    *,
+    input: Input = ...,
+    batch: Batch = ...,
+    compile: bool = ...,
+    check: bool = ...,
+) -> Decoder: ...
+@overload
+def decoder(
+    *, input: Input = ..., batch: Batch = ..., compile: bool = ..., check: bool = ...
+) -> Callable[[Function], Decoder]: ...
+@public("brkga_core")
+def decoder(
+    function: Function | None = None,
+    /,
+    *,
+    input: Input = "keys",
+    batch: Batch = False,
+    compile: bool = False,
+    check: bool = True,
+) -> Decoder | Callable[[Function], Decoder]:
+    """Make a decoder of a Python function.
+
+    input: the function gets the "keys", or the "permutation" that sorts them. What it writes into
+        that array is written back to the chromosome.
+    batch: False for one chromosome a call; True for a matrix with rows of one population; "all"
+        for the rows of all populations. A batch function returns one fitness per row.
+    compile: translate the function to native code, which runs on the device.
+    check: whether compiled code checks indices, divisors and conversions. Without the checks it is
+        faster, and a mistake in it can crash the process.
+    """
+    if compile and batch:
+        raise InputError("a compiled decoder takes one chromosome: leave batch out")
+
+    def wrap(function: Function) -> Decoder:
+        if not compile:
+            return PythonDecoder(function, input, batch)
+        from .compiled_decoder import CompiledDecoder  # the compiler is slow to import
+
+        return CompiledDecoder(function, input, check)
+
+    return wrap if function is None else wrap(function)
+
+
+def as_runnable(given: Decoder | Function) -> RunnableDecoder:
+    """The decoder as the library sees it. A bare function is taken for a decoder of keys."""
+    if isinstance(given, RunnableDecoder):
+        return given
+    return PythonDecoder(given, "keys", batch=False)

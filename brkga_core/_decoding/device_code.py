@@ -1,0 +1,94 @@
+"""A decoder in the form that a device runs: portable C and one block of data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from brkga_core._base.keys import Array
+from brkga_core._base.rounding import round_up
+
+from .forms import Input
+
+ALIGNMENT = 64  # a cache line, and enough for the widest vector
+
+# The type names that every dialect header defines.
+C_TYPES: dict[str, np.dtype[np.generic]] = {
+    f"{kind}{8 * size}": np.dtype(f"{kind}{size}")
+    for kind, sizes in {"i": (1, 2, 4, 8), "u": (1, 2, 4, 8), "f": (4, 8)}.items()
+    for size in sizes
+}
+
+# As entry.h declares it.
+ENTRY = (
+    "DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,\n"
+    "                       GLOBAL u8 *scratch, brkga_fault *fault)"
+)
+
+#: Makes the exception for a fault, from the two values that the device reported with it.
+Fault = Callable[[int, int], Exception]
+
+
+@dataclass(frozen=True)
+class DeviceCode:
+    """`source` defines ENTRY, which returns the fitness as the bits of a double.
+
+    It reports a failure by setting `fault->code` to one more than an index into `faults`.
+    """
+
+    source: str
+    input: Input
+    writes_back: bool
+    data: Array
+    scratch_bytes: int
+    faults: tuple[Fault, ...] = ()
+
+
+def aligned(size: int) -> int:
+    return round_up(size, ALIGNMENT)
+
+
+def c_type(dtype: np.dtype[np.generic]) -> str:
+    return f"{dtype.kind}{8 * dtype.itemsize}"
+
+
+class DataBlock:
+    """Packs bound data, and gives the C expression by which ENTRY reaches each piece.
+
+    The block opens with a table of 8-byte words for scalars and offsets. So the source does not
+    depend on any size or value, and one compiled program serves every instance.
+    """
+
+    def __init__(self) -> None:
+        self._words: list[bytes] = []
+        self._arrays: dict[int, Array] = {}  # by the word that will hold the array's offset
+        self.scratch_bytes = 0
+
+    def scalar(self, value: np.generic) -> str:
+        """Add a number."""
+        self._words.append(value.tobytes().ljust(8, b"\0"))
+        return f"(*(GLOBAL const {c_type(value.dtype)} *)(data + {8 * len(self._words) - 8}))"
+
+    def array(self, values: Array) -> str:
+        """Add an array, which is read-only."""
+        self._arrays[len(self._words)] = values
+        return f"(GLOBAL const {c_type(values.dtype)} *)(data + {self.scalar(np.int64(0))})"
+
+    def scratch(self, dtype: np.dtype[np.generic], length: int) -> str:
+        """Reserve a work array in each chromosome's scratch memory."""
+        offset = self.scalar(np.int64(self.scratch_bytes))
+        self.scratch_bytes += aligned(length * dtype.itemsize)
+        return f"(GLOBAL {c_type(dtype)} *)(scratch + {offset})"
+
+    def pack(self) -> Array:
+        """The block's bytes: the table, and then each array on a boundary of its own."""
+        table = b"".join(self._words)
+        offset = aligned(len(table) + 1)  # never 0, since a device has no empty buffers
+        block = np.zeros(offset + sum(aligned(a.nbytes) for a in self._arrays.values()), np.uint8)
+        block[: len(table)] = np.frombuffer(table, np.uint8)
+        for word, values in self._arrays.items():
+            block.view(np.int64)[word] = offset
+            place = block[offset : offset + values.nbytes].view(values.dtype)
+            place.reshape(values.shape)[...] = values
+            offset += aligned(values.nbytes)
+        return block

@@ -1,0 +1,52 @@
+// A decoder's entry point, and its fitness as the bits of a double. Devices without doubles
+// assemble those bits with integer arithmetic.
+
+#if BRKGA_PERMUTATION
+typedef i32 brkga_gene;
+#else
+typedef f32 brkga_gene;
+#endif
+
+// Code 0 is no fault. The two values go into the error message.
+typedef struct { i32 code; i64 first, second; } brkga_fault;
+
+#if BRKGA_DECODER
+DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,
+                       GLOBAL u8 *scratch, brkga_fault *fault);
+#endif
+
+#define BRKGA_SIGN ((u64)1 << 63)
+#define BRKGA_INFINITE ((u64)0x7FF << 52)
+
+#if BRKGA_DOUBLES
+
+DEVICE u64 brkga_bits_of_f64(f64 x) { return BRKGA_F64_BITS(x); }
+DEVICE u64 brkga_bits_of_f32(f32 x) { return brkga_bits_of_f64((f64)x); }
+DEVICE u64 brkga_bits_of_i64(i64 x) { return brkga_bits_of_f64((f64)x); }
+
+#else
+
+// The bits of magnitude * 2^exponent, rounded to the nearest double.
+DEVICE u64 brkga_scaled(u64 magnitude, i32 exponent) {
+  if (magnitude == 0) return 0;
+  const i32 zeros = BRKGA_LEADING_ZEROS(magnitude);
+  const u64 normal = magnitude << zeros, kept = normal >> 11, rest = normal & 0x7FF;
+  const u64 round_up = rest + (kept & 1) > 0x400;
+  // The leading one of `kept` carries into the exponent.
+  return ((u64)(1022 + 63 - zeros + exponent) << 52) + kept + round_up;
+}
+
+DEVICE u64 brkga_bits_of_i64(i64 x) {
+  return x < 0 ? BRKGA_SIGN | brkga_scaled(0 - (u64)x, 0) : brkga_scaled((u64)x, 0);
+}
+
+DEVICE u64 brkga_bits_of_f32(f32 x) {
+  const u32 bits = BRKGA_F32_BITS(x), fraction = bits & 0x7FFFFF;
+  const i32 exponent = (bits >> 23) & 0xFF;
+  const u64 sign = (u64)(bits >> 31) << 63;
+  if (exponent == 0xFF) return sign | BRKGA_INFINITE | fraction;
+  if (exponent == 0) return sign | brkga_scaled(fraction, -149);
+  return sign | brkga_scaled(fraction | 0x800000, exponent - 150);
+}
+
+#endif

@@ -1,0 +1,10 @@
+"""Running a decoder on the host, for any backend.
+
+decoding    chooses between this process and workers, and cuts the work into pieces
+rows        calls the decoder and writes its changes back, in whichever process
+pool        our own worker processes, each of which runs `worker`
+executor    a user's executor or Dask client in their place
+c_function  a C decoder, through the system's C compiler
+
+It may import the rest of `_decoding`, and `_base`.
+"""

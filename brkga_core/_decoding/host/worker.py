@@ -1,0 +1,99 @@
+"""What runs inside a worker process, and what it shares with its parent."""
+
+import pickle
+import signal
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from multiprocessing.sharedctypes import RawArray
+from typing import NoReturn
+
+import cloudpickle
+import numpy as np
+
+from brkga_core._base.errors import BackendError
+from brkga_core._base.keys import Array, Fitness, Keys
+
+from .rows import decode_rows
+
+
+class SharedRows:
+    """Rows in shared memory that has no name, and so cannot outlive the processes."""
+
+    def __init__(self, capacity: int, n: int, permutations: bool) -> None:
+        self._n = n
+        self._keys = RawArray("f", capacity * n)
+        self._orders = RawArray("i", (capacity if permutations else 1) * n)
+        self._fitness = RawArray("d", capacity)
+        self._halted = RawArray("b", 1)
+
+    def arrays(self) -> tuple[Keys, Array, Fitness]:
+        """Views of the keys, the permutations and the fitness."""
+        keys = np.ctypeslib.as_array(self._keys).reshape(-1, self._n)
+        orders = np.ctypeslib.as_array(self._orders).reshape(-1, self._n)
+        return keys, orders, np.ctypeslib.as_array(self._fitness)
+
+    def load(self, keys: Keys, orders: Array | None) -> None:
+        """Put rows in place for the workers, with NaN for their fitness."""
+        shared_keys, shared_orders, fitness = self.arrays()
+        shared_keys[: len(keys)] = keys
+        if orders is not None:
+            shared_orders[: len(keys)] = orders
+        fitness[:] = np.nan
+        self._halted[0] = False
+
+    def halt(self) -> None:
+        self._halted[0] = True
+
+    @property
+    def halted(self) -> bool:
+        return bool(self._halted[0])
+
+
+class WorkerTraceback(Exception):
+    """The traceback from a worker, shown as the cause of the error raised here."""
+
+
+class Failure:
+    """An exception on its way from a worker to the parent."""
+
+    def __init__(self, error: BaseException) -> None:
+        self._traceback = "\n" + "".join(traceback.format_exception(error))
+        self._summary = f"{type(error).__name__}: {error}"
+        self._pickled = b""
+        with suppress(Exception):
+            self._pickled = cloudpickle.dumps(error)
+
+    def throw(self) -> NoReturn:
+        """Raise the worker's exception here, with its traceback as the cause."""
+        try:
+            error = pickle.loads(self._pickled)
+        except Exception:  # not every exception survives pickling
+            error = BackendError(f"the decoder raised {self._summary}")
+        raise error from WorkerTraceback(self._traceback)
+
+
+def serve(pipe: Connection, shared: SharedRows) -> None:
+    """Say hello, take the decoder, then decode shares of rows until the pipe closes."""
+    for number in signal.SIGINT, signal.SIGTERM:  # the parent's business: it may save the run
+        signal.signal(number, signal.SIG_IGN)
+    keys, orders, fitness = shared.arrays()
+    with suppress(EOFError, OSError):
+        pipe.send(None)
+        pickled_code = pipe.recv()
+        try:
+            code = pickle.loads(pickled_code)
+        except Exception as error:
+            advice = f"a worker process cannot load the decoder ({error!r}): set workers=1"
+            pipe.send(Failure(BackendError(advice)))
+            return
+        reply: object = None
+        while True:
+            pipe.send(reply)
+            rows, has_orders = pipe.recv()
+            try:
+                known = orders[rows] if has_orders else None
+                decode_rows(code, keys[rows], known, fitness[rows], lambda: shared.halted)
+                reply = rows
+            except Exception as error:
+                reply = Failure(error)

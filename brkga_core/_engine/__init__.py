@@ -1,0 +1,16 @@
+"""The algorithm, written once above the backends. docs/architecture.md follows a generation.
+
+api           `solve` and `Brkga`, which users call
+run           one search from its settings to its `result`: `stopping`, callbacks and checkpoints
+search        generations, restarts and periodic steps, whose `schedule` follows its `progress`
+queueing      several generations between two waits for a device
+islands       all the populations, which the ranks of a `communicator` share
+strategies/   shaking, path relinking, pruning and a user's local search
+checkpoints/  saving and resuming
+
+It may import `backends`, `backend` and the folders below them, and knows of no problem.
+"""
+
+from .api import Brkga, solve
+
+__all__ = ["Brkga", "solve"]

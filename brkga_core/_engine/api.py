@@ -1,0 +1,172 @@
+"""The two ways to run a search: `solve` to the end, and `Brkga` step by step."""
+
+from contextlib import closing
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from brkga_core._base.public import public
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.decorator import as_runnable
+from brkga_core._decoding.forms import Function
+from brkga_core._io.files import PathLike
+from brkga_core._settings.checks import whole
+from brkga_core.backend import Population
+
+from .checkpoints.file import read_checkpoint
+from .result import Result
+from .run import Callback, Request, Run
+from .strategies.elites import Improver
+
+
+@public("brkga_core")
+def solve(
+    decoder: Decoder | Function,
+    n: int,
+    *,
+    initial: ArrayLike | None = None,
+    callback: Callback | None = None,
+    improve: Improver | None = None,
+    config: PathLike | None = None,
+    resume: PathLike | None = None,
+    **settings: Any,
+) -> Result:
+    """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
+
+    decoder: a `Decoder`, or any function from keys to a fitness.
+    initial: chromosomes to start from, as rows of keys or, for a permutation decoder, of genes.
+    callback: gets the `Result` so far after each generation, and returns True to stop.
+    improve: a local search that gets each elite's genes every `improve_every` generations, and
+        changes them or returns new ones.
+    config: a TOML file of settings, which keywords override.
+    resume: a checkpoint to go on from, with its settings unless keywords override them.
+    """
+    with closing(_open(decoder, n, initial, improve, config, resume, settings)) as run:
+        return run.to_a_stop(callback)
+
+
+def _open(
+    decoder: Decoder | Function,
+    n: int,
+    initial: ArrayLike | None,
+    improve: Improver | None,
+    config: PathLike | None,
+    resume: PathLike | None,
+    settings: dict[str, Any],
+) -> Run:
+    saved = None if resume is None else read_checkpoint(resume)
+    request = Request(
+        settings=settings, config=config, initial=initial, improve=improve, resume=saved
+    )
+    return Run(as_runnable(decoder), n, request)
+
+
+@public("brkga_core")
+class Brkga:
+    """A search that the caller drives. It takes the arguments of `solve`, less the callback.
+
+    The first populations are ready when the constructor returns. Use it in a `with` block, or
+    call `close`, to release the device and the workers. On a cluster, every rank makes every call.
+    """
+
+    def __init__(
+        self,
+        decoder: Decoder | Function,
+        n: int,
+        *,
+        initial: ArrayLike | None = None,
+        improve: Improver | None = None,
+        config: PathLike | None = None,
+        resume: PathLike | None = None,
+        **settings: Any,
+    ) -> None:
+        self._run = _open(decoder, n, initial, improve, config, resume, settings)
+        self._search = self._run.search
+        try:
+            with self._search.working():
+                if not self._search.started:
+                    self._search.start()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def generation(self) -> int:
+        """The number of generations so far."""
+        return self._search.progress.generation
+
+    def evolve(self, generations: int = 1) -> None:
+        """Run exactly this many generations, with all that the settings make due between them."""
+        last = self.generation + whole(0)("generations", generations)
+        with self._search.working():
+            while self.generation < last:
+                self._search.step(last - self.generation)
+                if any(self._search.communicator.allgather(self._run.saver.is_due())):
+                    self._run.saver.save_or_warn()
+
+    def run(self, callback: Callback | None = None) -> Result:
+        """Go on until a stopping rule fires. The rules count from the start of the search."""
+        return self._run.to_a_stop(callback)
+
+    def exchange_elites(self, count: int | None = None) -> None:
+        """Copy each population's best, `exchange_count` by default, over the others' worst."""
+        settings = self._search.settings
+        count = settings.exchange_count if count is None else whole(0)("count", count)
+        if count and settings.populations > 1:
+            settings.check_exchange(count)
+            with self._search.working():
+                self._search.exchange(count)
+
+    def restart(self) -> None:
+        """Redraw every population. The best chromosome so far is remembered outside them."""
+        with self._search.working():
+            self._search.restart()
+
+    def shake(self) -> None:
+        """Give each elite random moves, and redraw the rest. The best so far is remembered."""
+        with self._search.working():
+            self._search.shake()
+
+    def relink(self) -> None:
+        """Walk a path between two elites for each population, and admit its best point."""
+        with self._search.working():
+            self._search.relink()
+
+    def inject(self, chromosomes: ArrayLike, population: int = 0) -> None:
+        """Decode chromosomes, given as for `initial`, and put them over a population's worst."""
+        keys = self._search.as_keys(chromosomes, "chromosomes")
+        with self._search.working():
+            self._search.inject(keys, self._index(population))
+
+    def update(self, **settings: Any) -> None:
+        """Change settings for the coming generations, such as `elites`, `bias` or a limit."""
+        self._search.settings = self._search.settings.updated(settings)
+
+    def best(self, k: int = 1) -> Population:
+        """The k best chromosomes with distinct keys, best first; fewer if there are not k."""
+        return self._search.best(whole(1)("k", k))
+
+    def population(self, index: int = 0) -> Population:
+        """A copy of one population, best first."""
+        return self._search.islands.read(self._index(index))
+
+    def result(self) -> Result:
+        """The best so far, and the run's counts and history."""
+        return self._run.result()
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint now."""
+        self._run.saver.save(path)
+
+    def close(self) -> None:
+        self._run.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _index(self, population: int) -> int:
+        last = self._search.settings.populations - 1
+        return int(whole(0, last)("the population's index", population))

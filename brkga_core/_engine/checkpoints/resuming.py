@@ -1,0 +1,50 @@
+"""The settings of a resumed run."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from brkga_core._io.files import PathLike
+from brkga_core._settings.settings import FIELDS, STOPPING_RULES, Settings
+from brkga_core._settings.sources import chosen_settings
+
+from ..stopping import rules_fired
+from .contents import stored_progress
+from .file import Checkpoint
+
+_OF_THE_BACKEND = ("device", "launch_shape")  # they mean nothing to another backend
+# These are fixed during a run, but change only where it runs, and never its answer.
+_MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "cluster", "checkpoint")
+
+
+def resumed_settings(
+    saved: Checkpoint, n: int, given: Mapping[str, Any], config: PathLike | None
+) -> Settings:
+    """The saved settings, with those changes that leave the search the same one."""
+    if saved.header["n"] != n:
+        raise saved.error(f"it is of a different instance: {saved.header['n']} keys, and not {n}")
+    changes = chosen_settings(given, config)
+    _refuse_fixed_changes(saved, changes)
+    settings = _stored_settings(saved, changes.get("backend"))
+    if any(rule in changes for rule in STOPPING_RULES):
+        # A user who gives a new limit means to go on, so the limit that ended the run is lifted.
+        for rule in rules_fired(settings, *stored_progress(saved)):
+            changes.setdefault(rule, None)
+    changes.setdefault("checkpoint", str(saved.path))
+    return replace(settings, **changes)
+
+
+def _refuse_fixed_changes(saved: Checkpoint, changes: Mapping[str, Any]) -> None:
+    stored = saved.header["settings"]
+    for name, value in changes.items():
+        if FIELDS[name].metadata["fixed"] and name not in _MAY_CHANGE and value != stored[name]:
+            raise saved.error(f"it has {name} = {stored[name]}, which cannot change")
+
+
+def _stored_settings(saved: Checkpoint, new_backend: Any) -> Settings:
+    stored = dict(saved.header["settings"])
+    if new_backend not in (None, stored["backend"]):
+        stored = {name: value for name, value in stored.items() if name not in _OF_THE_BACKEND}
+    if isinstance(stored.get("bias_function"), list):  # JSON has no tuples
+        stored["bias_function"] = tuple(stored["bias_function"])
+    return Settings(**stored)

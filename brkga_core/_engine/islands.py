@@ -1,0 +1,162 @@
+"""All the populations, whichever rank's backend holds each."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from brkga_core._base.errors import BrkgaError
+from brkga_core._base.keys import Fitness, Keys
+from brkga_core._decoding.decoder import Decoder
+from brkga_core._settings.settings import Settings
+from brkga_core.backend import Backend, Breeding, Population, Setup
+from brkga_core.backends.registry import Choice, open_backend
+
+from .communicator import Communicator
+from .populations import best_of, joined
+
+
+class Islands:
+    """The engine's one way to the backend. Populations are numbered across all the ranks.
+
+    Every change ends with a sort, so rows can always be addressed by rank. A method that returns
+    something must be called on every rank, except for `read_held`.
+    """
+
+    def __init__(
+        self,
+        decoder: Decoder,
+        n: int,
+        settings: Settings,
+        communicator: Communicator,
+        should_halt: Callable[[], bool],
+    ) -> None:
+        self.held = communicator.held_populations(settings.populations)
+        self._communicator = communicator
+        self._settings = settings
+        self._closed = False
+        self._warned_of_nan = False
+        choice = self._open_backend(decoder, n, should_halt) if self.held else None
+        self._backends = [choice.backend] if choice else []
+        try:
+            reports = communicator.allgather(
+                (choice.device, choice.passed_over) if choice else None
+            )
+            self.runs_ahead = all(communicator.allgather(not choice or choice.backend.runs_ahead))
+        except BaseException:
+            self.close()
+            raise
+        assert reports[0] is not None  # rank 0 always holds a population
+        self.device, passed_over = reports[0]
+        self.notes = [f"auto passed over {reason}" for reason in passed_over]
+        if idle := reports.count(None):
+            self.notes.append(
+                f"{idle} of the {communicator.size} ranks had no population: raise populations"
+            )
+
+    @property
+    def backends(self) -> list[Backend]:
+        """A list of this rank's one backend, which is empty if it holds no population."""
+        if self._closed:
+            raise BrkgaError("this search is closed")
+        return self._backends
+
+    def close(self) -> None:
+        self._closed = True
+        for backend in self._backends:
+            backend.close()
+
+    def init(self, epoch: int, given: Sequence[Keys]) -> None:
+        for backend in self.backends:
+            backend.init(epoch, given[self.held.start : self.held.stop])
+            backend.sort()
+
+    def evolve(self, generation: int, breeding: Breeding) -> None:
+        for backend in self.backends:
+            backend.evolve(generation, breeding)
+            backend.sort()
+
+    def exchange(self, count: int) -> None:
+        """One backend does it on its device. Across ranks, the emigrants go through the hosts."""
+        if self._communicator.size == 1:
+            self.backends[0].exchange(count)
+        else:
+            emigrants = self.tops(count)
+            for index in self.held:
+                arrivals = joined(emigrants[:index] + emigrants[index + 1 :])
+                start = self._settings.population_size - len(arrivals.keys)
+                self.backends[0].write(index - self.held.start, start, arrivals)
+        for backend in self.backends:
+            backend.sort()
+
+    def replace(self, populations: Mapping[int, Population]) -> None:
+        """Put whole populations in the place of some that are held."""
+        for backend in self.backends:
+            for index, rows in populations.items():
+                backend.load(index - self.held.start, rows)
+            backend.sort()
+
+    def mark(self) -> None:
+        for backend in self.backends:
+            backend.mark()
+
+    def rewind(self) -> None:
+        for backend in self.backends:
+            backend.rewind()
+
+    def wait(self) -> Fitness:
+        """Wait for the queued work. Returns the best fitness at each sort since the last wait."""
+        parts = self._communicator.allgather([backend.extremes() for backend in self.backends])
+        extremes = np.concatenate([each for part in parts for each in part], axis=1)
+        if not self._warned_of_nan and np.isnan(extremes).any():
+            self._warned_of_nan = True
+            message = "the decoder returned NaN; such chromosomes rank last"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        choose = np.fmax if self._settings.maximize else np.fmin
+        return np.asarray(choose.reduce(extremes[:, :, 0], axis=1))
+
+    def read_held(self, index: int, count: int | None = None) -> Population:
+        """The best `count` of a population that this rank holds, or all of it."""
+        stop = min(count or self._settings.population_size, self._settings.population_size)
+        return self.backends[0].read(index - self.held.start, 0, stop)
+
+    def read(self, index: int) -> Population:
+        """A whole population, from the rank that holds it."""
+        shared = self._communicator.allgather(self.read_held(index) if index in self.held else None)
+        return next(rows for rows in shared if rows is not None)
+
+    def tops(self, count: int) -> list[Population]:
+        """The best `count` of every population."""
+        parts = self._communicator.allgather([self.read_held(index, count) for index in self.held])
+        return [rows for part in parts for rows in part]
+
+    def distinct_best(self, k: int) -> list[Population]:
+        """The best k with distinct keys of every population."""
+        parts = self._communicator.allgather([self._distinct_best(index, k) for index in self.held])
+        return [rows for part in parts for rows in part]
+
+    def _open_backend(self, decoder: Decoder, n: int, should_halt: Callable[[], bool]) -> Choice:
+        settings = self._settings
+        assert settings.seed is not None
+        setup = Setup(
+            decoder=decoder,
+            n=n,
+            populations=len(self.held),
+            first_population=self.held.start,
+            population_size=settings.population_size,
+            seed=settings.seed,
+            maximize=settings.maximize,
+            workers=settings.workers,
+            launch_shape=settings.launch_shape,
+            should_halt=should_halt,
+        )
+        return open_backend(setup, settings, self._communicator.rank_on_node)
+
+    def _distinct_best(self, index: int, k: int) -> Population:
+        """Read ever deeper, since the top of a converged population is copies of a few rows."""
+        depth = k
+        while True:
+            found = best_of([self.read_held(index, depth)], k, self._settings.maximize)
+            if len(found.keys) == k or depth >= self._settings.population_size:
+                return found
+            depth *= 2

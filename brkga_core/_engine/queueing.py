@@ -1,0 +1,88 @@
+"""Queue generations ahead of their results, and still stop on the exact one.
+
+A device can finish a small generation in less time than it takes to wait for the result. So the
+engine queues a burst of generations, waits once, and then reads the best fitness of each.
+
+Two things make that invisible to the user:
+
+- Whatever is counted in generations can be foreseen. The caller ends the burst before a limit, a
+  restart, a periodic step or a checkpoint could fall due.
+- A target cannot be foreseen. So the backend marks its populations before the burst. If the target
+  was reached before the burst's last generation, the backend rewinds to the mark, and runs just
+  that far again. Draws depend only on the seed and the generation, so it takes the same path.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from brkga_core._settings.settings import Settings
+from brkga_core.backend import Halted
+
+from .breeding import breeding_at
+from .islands import Islands
+from .progress import Progress
+
+_BURST_SECONDS = 0.05  # long enough to hide a wait, and too short for a user to notice at Ctrl-C
+_LONGEST_BURST = 256  # with an exchange after each, as many sorts as a device's report holds
+_MOST_KEYS_TO_MARK = 1 << 24  # a larger generation dwarfs the wait, and its mark takes over 64 MB
+
+
+class Burst(NamedTuple):
+    """The best fitness in each generation that ended; and why there are too few, if so."""
+
+    bests: list[float]
+    halt: Halted | None
+
+
+class GenerationQueue:
+    """Runs bursts on the islands, and fits their length to the speed that it sees."""
+
+    def __init__(self, islands: Islands, total_keys: int, on_cluster: bool) -> None:
+        self._islands = islands
+        self._can_mark = total_keys <= _MOST_KEYS_TO_MARK
+        self._on_cluster = on_cluster
+        self._length = 1
+
+    def longest_burst(self, target: float | None) -> int:
+        if not self._islands.runs_ahead or (target is not None and not self._can_mark):
+            return 1
+        return self._length
+
+    def note_pace(self, seconds_per_generation: float) -> None:
+        """At most double, so that one quick generation cannot commit us to many slow ones."""
+        fitting = int(_BURST_SECONDS / seconds_per_generation)
+        self._length = max(1, min(fitting, 2 * self._length, _LONGEST_BURST))
+
+    def run(
+        self, settings: Settings, progress: Progress, count: int, target: float | None
+    ) -> Burst:
+        """Run the next `count` generations, or only as far as the first that reaches `target`."""
+        if target is None or count == 1:
+            return self._queue_and_wait(settings, progress, count)
+        self._islands.mark()
+        burst = self._queue_and_wait(settings, progress, count)
+        for needed, best in enumerate(burst.bests[:-1], start=1):
+            if progress.reaches(best, target):
+                self._islands.rewind()
+                return self._queue_and_wait(settings, progress, needed)
+        return burst
+
+    def _queue_and_wait(self, settings: Settings, progress: Progress, count: int) -> Burst:
+        # Generations and exchanges both end in a sort, and each sort reports a best fitness.
+        is_generation: list[bool] = []
+        halt = None
+        try:
+            for done in range(count):
+                generation = progress.generation + done + 1
+                self._islands.evolve(generation, breeding_at(settings, progress.epoch_age + done))
+                is_generation.append(True)
+                if settings.exchanges and generation % settings.exchange_every == 0:
+                    self._islands.exchange(settings.exchange_count)
+                    is_generation.append(False)
+        except Halted as raised:
+            if self._on_cluster:  # the ranks may have ended different numbers of generations
+                raise
+            halt = raised
+        bests = self._islands.wait()[np.array(is_generation, bool)]
+        return Burst(bests.tolist(), halt)

@@ -1,0 +1,245 @@
+"""The state of one search, and all that can change it: generations, restarts and strategies."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from brkga_core._base.draws import Draws
+from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Keys, as_keys
+from brkga_core._decoding.decoder import RunnableDecoder
+from brkga_core._settings.settings import Settings, check_genes
+from brkga_core.backend import Halted, Population
+
+from .communicator import Communicator
+from .halting import HaltRequest
+from .islands import Islands
+from .populations import best_of, joined
+from .progress import Progress
+from .queueing import GenerationQueue
+from .schedule import generations_before_due, periodic_steps_due, restart_is_due
+from .strategies import elites, relinking
+from .strategies.context import Context
+
+Strategy = Callable[[Context, Population], Population | None]
+
+_SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as 0
+
+
+class Search:
+    """Work that is cut short by `Halted` leaves the search as it was before that work."""
+
+    def __init__(
+        self,
+        decoder: RunnableDecoder,
+        n: int,
+        settings: Settings,
+        communicator: Communicator,
+        initial: ArrayLike | None = None,
+        improver: elites.Improver | None = None,
+    ) -> None:
+        self.decoder = decoder
+        self.n = check_genes(n)
+        self.communicator = communicator
+        # Without a given seed, each rank has drawn its own.
+        self.settings = replace(settings, seed=communicator.broadcast(settings.seed))
+        self.progress = Progress(settings.maximize)
+        self.halt_request = HaltRequest()
+        self.started = False
+        #: The best chromosome from before a restart or a shake, or from work that was cut short.
+        self.incumbent: Population | None = None
+        self.past_seconds = 0.0
+        self._running_since: float | None = None
+        self._improver = improver
+        self._initial = self.as_keys([] if initial is None else initial, "initial")
+        rows = settings.populations * settings.population_size
+        if len(self._initial) > rows:
+            raise InputError(
+                f"initial has {len(self._initial)} rows, more than the populations hold"
+            )
+        self.islands = Islands(decoder, self.n, self.settings, communicator, self._halt_test())
+        self._queue = GenerationQueue(self.islands, rows * self.n, communicator.size > 1)
+
+    @property
+    def seconds(self) -> float:
+        """The time spent `working`, before a resume too."""
+        if self._running_since is None:
+            return self.past_seconds
+        return self.past_seconds + (time.perf_counter() - self._running_since)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Run the clock, and raise any rank's error on all of them."""
+        self._running_since = time.perf_counter()
+        try:
+            with self.communicator.sharing_errors():
+                yield
+        finally:
+            self.past_seconds = self.seconds
+            self._running_since = None
+
+    def as_keys(self, given: ArrayLike, what: str) -> Keys:
+        return as_keys(given, self.n, what, self.decoder.input == "permutation")
+
+    def start(self) -> None:
+        """Make the first populations, and deal the initial chromosomes out among them."""
+        count = self.settings.populations
+        self._begin_epoch(0, [self._initial[k::count] for k in range(count)])
+        self.started = True
+
+    def step(self, most: float, target: float | None = None) -> None:
+        """Do one thing that is due. Or else run up to `most` generations, and none past `target`.
+
+        It returns between those things so that the caller can check its stopping rules.
+        """
+        if restart_is_due(self.settings, self.progress):
+            self.restart()
+            return
+        if self.progress.steps_due:
+            name = self.progress.steps_due[0]
+            self._take_periodic_step(name)
+            del self.progress.steps_due[0]  # only now, so that a halted step is still due
+            # Pruning falsifies fitness for the next breeding alone, so no one may see it before.
+            if name != "prune":
+                return
+        self._run_generations(self._burst_length(most, target), target)
+
+    def restart(self) -> None:
+        self.incumbent = self.best(1)
+        self._begin_epoch(self.progress.restarts + 1, [])
+        self.progress.restarts += 1
+
+    def exchange(self, count: int) -> None:
+        self.islands.exchange(count)
+        self.islands.wait()
+
+    def shake(self) -> None:
+        self.incumbent = self.best(1)
+        self._apply(elites.shake)
+
+    def relink(self) -> None:
+        """Each population's guides are the elites of the next one."""
+        tops = self.islands.tops(self._elite_count())
+
+        def toward_next(context: Context, population: Population) -> Population | None:
+            guides = tops[(context.draws.population + 1) % len(tops)].keys
+            return relinking.relink(context, population, guides)
+
+        self._apply(toward_next)
+
+    def inject(self, keys: Keys, index: int) -> None:
+        """Decode the chromosomes, and put them over the worst of this population."""
+        room = self.settings.population_size - self._elite_count()
+        if len(keys) > room:
+            raise InputError(f"{len(keys)} chromosomes would overwrite elites: {room} fit")
+
+        def over_worst(context: Context, population: Population) -> Population | None:
+            if context.draws.population != index or not len(keys):
+                return None
+            stay = Population(population.keys[: -len(keys)], population.fitness[: -len(keys)])
+            return joined([stay, context.decode(keys)])
+
+        self._apply(over_worst)
+
+    def keep_partial_work(self, halt: Halted) -> None:
+        """Count the chromosomes that were decoded before a halt, and keep the best of them."""
+        for backend in self.islands.backends:
+            backend.extremes()  # drop those of generations that other ranks did not finish
+        for decoded, best in self.communicator.allgather((halt.decoded, halt.best)):
+            self.progress.evaluations += decoded
+            if best is not None:
+                self.incumbent = self._best_with_incumbent([best], 1)
+        if self.has_answer:
+            self.progress.observe(float(self.best(1).fitness[0]), self.seconds)
+
+    @property
+    def has_answer(self) -> bool:
+        return self.started or self.incumbent is not None
+
+    def best(self, k: int) -> Population:
+        """Up to k best chromosomes, no two with the same keys."""
+        return self._best_with_incumbent(self.islands.distinct_best(k) if self.started else [], k)
+
+    def _best_with_incumbent(self, parts: list[Population], k: int) -> Population:
+        if self.incumbent is not None:
+            parts = [self.incumbent, *parts]  # first, so that it wins a tie
+        return best_of(parts, k, self.settings.maximize)
+
+    def _halt_test(self) -> Callable[[], bool]:
+        """What the backend asks, to learn whether to give up in the middle of a generation."""
+        if self.communicator.size > 1 and self.settings.checkpoint is not None:
+            return lambda: False  # ranks that gave up at different points have no one state to save
+        return self.halt_request.is_set
+
+    def _elite_count(self) -> int:
+        return self.settings.elite_count(self.progress.epoch_age)
+
+    def _begin_epoch(self, epoch: int, given: list[Keys]) -> None:
+        self.islands.init(epoch, given)
+        best = self.islands.wait()[-1]
+        self.progress.evaluations += self.settings.populations * self.settings.population_size
+        self.progress.begin_epoch()
+        self.progress.observe(float(best), self.seconds)
+
+    def _take_periodic_step(self, name: str) -> None:
+        if name == "relink":
+            self.relink()
+        elif name == "shake":
+            self.shake()
+        elif name == "prune":
+            self._apply(elites.prune)
+        elif self._improver:  # a run may be resumed without the `improve` that it was saved with
+            self._apply(partial(elites.improve, improver=self._improver))
+
+    def _apply(self, strategy: Strategy) -> None:
+        """No population changes until the strategy has been through them all."""
+        changed = {}
+        evaluations = 0
+        for index in self.islands.held:
+            context = self._context(index)
+            population = strategy(context, self.islands.read_held(index))
+            if population is not None:
+                changed[index] = population
+            evaluations += context.evaluations
+        self.progress.evaluations += sum(self.communicator.allgather(evaluations))
+        self.islands.replace(changed)
+        self.progress.observe(float(self.islands.wait()[-1]), self.seconds)
+
+    def _context(self, population: int) -> Context:
+        assert self.settings.seed is not None
+        return Context(
+            settings=self.settings,
+            backend=self.islands.backends[0],
+            draws=Draws(self.settings.seed, self.progress.generation, population),
+            elites=self._elite_count(),
+            permutations=self.decoder.input == "permutation",
+        )
+
+    def _burst_length(self, most: float, target: float | None) -> int:
+        """As many generations as can be queued at once, on the slowest rank."""
+        length = min(most, self._queue.longest_burst(target))
+        if length > 1:
+            improves = self._improver is not None
+            length = min(length, generations_before_due(self.settings, self.progress, improves))
+        return min(self.communicator.allgather(int(length)))
+
+    def _run_generations(self, count: int, target: float | None) -> None:
+        settings, progress = self.settings, self.progress
+        began = self.seconds
+        bests, halt = self._queue.run(settings, progress, count, target)
+        # Only the whole burst was timed, so the history spreads its time evenly.
+        pace = max(self.seconds - began, _SHORTEST_SECONDS) / max(len(bests), 1)
+        self._queue.note_pace(pace)
+        for done, best in enumerate(bests, start=1):
+            decoded = settings.population_size - self._elite_count()
+            progress.evaluations += settings.populations * decoded
+            progress.generation += 1
+            progress.observe(best, began + done * pace)
+        if bests:
+            progress.steps_due = periodic_steps_due(settings, progress, self._improver is not None)
+        if halt:
+            raise halt

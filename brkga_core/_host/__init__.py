@@ -1,1 +1,0 @@
-"""Running a decoder on the host, for any backend."""

@@ -1,0 +1,114 @@
+"""The one way that every reader takes text, whatever program saved it."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from brkga_core._base.errors import InputError
+from brkga_core._base.machine import host_memory, in_units
+
+from .files import PathLike
+
+Line = tuple[int, str]  # a line's number, from 1, and its text
+
+_BLOCK = 1 << 20  # bytes read at a time, so that a file that is too large is noticed early
+_MEMORY_PER_BYTE = 32  # what parsing may take for each byte of text
+_BYTE_ORDER_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {  # by the bytes that such a file opens with
+    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document: save it as CSV or plain text",
+    b"BZh9": "compressed with bzip2: unpack it, or use gzip",
+    b"\xfd7zXZ": "compressed with xz: unpack it, or use gzip",
+    b"%PDF": "a PDF document",
+}
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of joined files, and DOS's end of file
+
+
+class TextFile:
+    """The lines of a file, which may be gzipped and in any common encoding and line ending."""
+
+    def __init__(self, path: PathLike, may_be_empty: bool = False) -> None:
+        self.path = path
+        text = _INVISIBLE.sub("", self._decode(self._read())).replace("\N{MINUS SIGN}", "-")
+        if not (may_be_empty or text.strip()):
+            raise self.error("the file is empty")
+        self.lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its ending, and without .gz after that."""
+        return Path(Path(self.path).name.removesuffix(".gz")).stem
+
+    def numbered(self, comment: str | None = None) -> Iterator[Line]:
+        """The lines that are not blank, stripped, and cut at the `comment` mark."""
+        for number, line in enumerate(self.lines, 1):
+            if text := (line.partition(comment)[0] if comment else line).strip():
+                yield number, text
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        """An error to raise, which names the file and the line."""
+        place = self.path if line is None else f"{self.path}, line {line}"
+        return InputError(f"{place}: {message}")
+
+    def _read(self) -> bytes:
+        try:
+            with Path(self.path).open("rb") as file:
+                zipped = file.peek(2).startswith(b"\x1f\x8b")
+                return self._read_all(gzip.GzipFile(fileobj=file) if zipped else file)
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise self.error("the gzip data is damaged or cut off") from None
+        except OSError as error:
+            raise self.error(f"cannot read it: {error.strerror}") from None
+
+    def _read_all(self, file: io.BufferedIOBase) -> bytes:
+        limit = host_memory() // _MEMORY_PER_BYTE
+        blocks: list[bytes] = []
+        while block := file.read(_BLOCK):
+            if not blocks:
+                self._refuse_binary(block)
+            blocks.append(block)
+            if len(blocks) * _BLOCK > limit:
+                raise self.error(f"more than {in_units(limit)} of text would not fit in memory")
+        return b"".join(blocks)
+
+    def _refuse_binary(self, opening: bytes) -> None:
+        for mark, kind in _NOT_TEXT.items():
+            if opening.startswith(mark):
+                raise self.error(f"this is not text but {kind}")
+        if bytes(8) in opening:  # even UTF-32 has no eight zeros on end
+            raise self.error("this is binary data, not text")
+
+    def _decode(self, data: bytes) -> str:
+        encoding = _wide_encoding(data)
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise self.error(f"the {encoding.upper()} text is damaged or cut off") from None
+            # Only names and comments are not ASCII, so a wrong code page changes no number.
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if "\0" in text:
+            raise self.error("this is binary data, not text")
+        return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the data is in one of them."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by the zero in every other byte of ASCII text.
+    opening = data[:400]
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if opening[start::2].count(0) > len(opening) // 4:
+            return encoding
+    return None

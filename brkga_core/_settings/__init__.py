@@ -1,0 +1,5 @@
+"""The settings of a run: their names, their checks, and the sources that they come from.
+
+`settings.Settings` defines each one once, for the keyword, the TOML key and the flag.
+It may import `_io` and `_base`.
+"""

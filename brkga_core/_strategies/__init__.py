@@ -1,1 +1,0 @@
-"""The optional search features. Each takes one whole population, and may return a changed one."""
