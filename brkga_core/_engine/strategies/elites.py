@@ -19,7 +19,7 @@ _GENES_PER_MOVE = (
 
 
 def shake(context: Context, population: Population) -> Population:
-    """Give each elite some random moves, and redraw the rest (Andrade, Silva and Pessoa 2019)."""
+    """Give each elite some random moves, and redraw the rest."""
     settings, stream = context.settings, context.draws.stream(Purpose.SHAKING)
     size, n = population.keys.shape
     rest = random_keys(stream, size - context.elites, n)
