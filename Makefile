@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
-PYTEST := -m pytest -n auto --maxprocesses 4
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadgroup
 # The stand-in driver has an environment of its own, so that nothing else can find it.
 STANDIN := $(CURDIR)/.venv-cuda/standin
 

@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -7,9 +8,10 @@ from hypothesis import HealthCheck, settings
 
 from brkga_core._cli import main
 from brkga_core._decoding import compiled_decoder
+from brkga_core._engine import queueing
 
 from . import cuda_standin
-from .support import PLACES, usable
+from .support import PLACES, Clock, usable
 
 settings.register_profile(
     "seeded",
@@ -48,6 +50,18 @@ def _plain_environment(monkeypatch):
 def with_numba(monkeypatch):
     pytest.importorskip("numba", reason="Numba is not installed")
     monkeypatch.setattr(compiled_decoder, "has_numba", lambda: True)
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr(time, "perf_counter", Clock())
+    return time.perf_counter
+
+
+@pytest.fixture
+def long_bursts(monkeypatch):
+    """Each burst of queued generations is twice the last, however slow this machine is."""
+    monkeypatch.setattr(queueing, "_BURST_SECONDS", 1e6)
 
 
 def _places(*names):

@@ -48,6 +48,25 @@ def key_sum(keys):
     return float(keys.sum(dtype=np.float64))
 
 
+class Clock:
+    """Stands in for `time.perf_counter`, and moves only when a test's decoder moves it."""
+
+    def __init__(self):
+        self.now = 0.0
+
+    def __call__(self):
+        return self.now
+
+    def slow(self, function, seconds):
+        """The function, made to take this long."""
+
+        def slowed(*arguments):
+            self.now += seconds
+            return function(*arguments)
+
+        return slowed
+
+
 def account(result):
     """Everything in a result that a seed fixes."""
     counts = result.generations, result.evaluations, result.restarts

@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
+from brkga_core._engine.checkpoints.file import Checkpoint
+from brkga_core.conformance._samples import compiled_order
 from brkga_core.decoders.tsp import Tsp
 
 from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, key_sum
@@ -30,6 +32,62 @@ def saved(tmp_path):
     path = tmp_path / "run.ckpt"
     brkga.solve(key_sum, 6, generations=3, population_size=10, checkpoint=path)
     return path
+
+
+@pytest.fixture
+def written_at(monkeypatch):
+    """The generation of each checkpoint that has been written."""
+    generations, write = [], Checkpoint.write
+
+    def noting(checkpoint):
+        write(checkpoint)
+        generations.append(checkpoint.header["progress"]["generation"])
+
+    monkeypatch.setattr(Checkpoint, "write", noting)
+    return generations
+
+
+@pytest.mark.parametrize(
+    ("seconds_to_write", "generations"),
+    [(0, [0, 3, 6, 9, 12, 15, 16]), (0.25, [0, 7, 14, 16])],
+    ids=["every ten seconds", "a hundredth of the time"],
+)
+def test_the_clock_sets_off_checkpoints(
+    tmp_path, clock, written_at, monkeypatch, seconds_to_write, generations
+):
+    monkeypatch.setattr(Checkpoint, "write", clock.slow(Checkpoint.write, seconds_to_write))
+    four_seconds_a_generation = {"population_size": 5, "elites": 1, "workers": 1}
+    path = tmp_path / "run.ckpt"
+    brkga.solve(
+        clock.slow(key_sum, 1), 6, generations=16, checkpoint=path, **four_seconds_a_generation
+    )
+    assert written_at == generations
+
+
+@pytest.mark.usefixtures("long_bursts")
+def test_a_count_of_generations_sets_off_checkpoints(tmp_path, written_at, anywhere):
+    settings = {"checkpoint": tmp_path / "run.ckpt", "checkpoint_every": 9, **anywhere}
+    with brkga.Brkga(compiled_order, 6, population_size=10, generations=40, **settings) as search:
+        search.evolve(20)
+        assert written_at == [9, 18]
+        search.run()
+    assert written_at == [9, 18, 27, 36, 40]
+
+
+def test_a_resumed_run_goes_on_from_its_time(tmp_path, clock):
+    decoder, path = clock.slow(key_sum, 1), tmp_path / "run.ckpt"
+    settings = {"population_size": 5, "elites": 1, "workers": 1}
+    assert brkga.solve(decoder, 6, generations=2, checkpoint=path, **settings).seconds == 13
+    resumed = brkga.solve(decoder, 6, resume=path, generations=3)
+    assert (resumed.seconds, resumed.history.seconds.tolist()) == (17, [5, 9, 13, 17])
+
+
+def test_other_bound_data_is_refused_though_it_decodes_alike(tmp_path):
+    decoder, path = brkga.decoder(lambda keys, due: key_sum(keys)), tmp_path / "run.ckpt"
+    brkga.solve(decoder.bind(due=np.arange(3)), 6, generations=1, checkpoint=path)
+    assert brkga.solve(decoder.bind(due=np.arange(3)), 6, resume=path).generations == 1
+    with pytest.raises(brkga.InputError, match="different instance"):
+        brkga.solve(decoder.bind(due=np.ones(3)), 6, resume=path)
 
 
 def test_a_run_resumed_at_every_generation_equals_the_unbroken_one(tmp_path, anywhere):

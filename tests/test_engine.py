@@ -41,6 +41,42 @@ def test_each_rule_stops_on_its_generation(anywhere):
     assert stopped(time_limit=1e-9).stop_reason == "time_limit"
 
 
+def test_the_time_limit_ends_a_generation_in_the_middle(clock, anywhere):
+    result = brkga.solve(clock.slow(key_sum, 1), 5, time_limit=44.5, workers=1, **SMALL, **anywhere)
+    assert (result.stop_reason, result.generations, result.evaluations) == ("time_limit", 1, 45)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_the_history_has_the_best_of_all_populations(maximize):
+    best = max if maximize else min
+    with brkga.Brkga(key_sum, 9, populations=4, maximize=maximize, **SMALL) as search:
+        for _ in range(5):
+            search.evolve()
+            tops = [search.population(k).fitness[0] for k in range(4)]
+            assert search.result().history.fitness[-1] == best(tops)
+
+
+def test_evaluations_count_every_call_of_the_decoder():
+    calls = []
+
+    def counted(keys):
+        calls.append(None)
+        return round(key_sum(keys))
+
+    settings = {**SMALL, **EVERY_STRATEGY, "populations": 2, "workers": 1}
+    result = brkga.solve(counted, 8, improve=np.sort, generations=30, **settings)
+    assert result.evaluations == len(calls)
+
+
+def test_each_restart_draws_new_keys():
+    with brkga.Brkga(key_sum, 8, **SMALL) as search:
+        drawn = [search.population().keys]
+        for _ in range(2):
+            search.restart()
+            drawn.append(search.population().keys)
+    assert len(np.unique(np.concatenate(drawn), axis=0)) == 3 * 20
+
+
 def test_a_callback_sees_each_generation_and_can_stop():
     seen = []
 
@@ -74,6 +110,13 @@ def test_a_warm_start_takes_keys_or_permutations():
     assert brkga.solve(key_sum, 3, initial=[[0, 0, 0.5]], generations=0, **SMALL).fitness <= 0.5
     with pytest.raises(brkga.InputError, match="not a permutation"):
         brkga.solve(displacement, 3, initial=[0, 1, 1])
+
+
+def test_a_warm_start_is_dealt_out_among_the_populations():
+    initial = np.arange(5)[:, None] * np.ones(30) / 64  # all far better than a random chromosome
+    with brkga.Brkga(key_sum, 30, initial=initial, populations=2, **SMALL) as search:
+        np.testing.assert_array_equal(search.population(0).keys[:3], initial[0::2])
+        np.testing.assert_array_equal(search.population(1).keys[:2], initial[1::2])
 
 
 def test_the_k_best_are_distinct_and_outlive_a_restart():

@@ -5,7 +5,7 @@ from brkga_core._engine.breeding import breeding_at
 from brkga_core._settings.sources import resolve_settings
 from brkga_core.backends import registry
 from brkga_core.backends.opencl import OpenClBackend
-from brkga_core.conformance._samples import compiled_order
+from brkga_core.conformance._samples import compiled_order, steps_of_rows
 
 from .support import key_sum
 
@@ -24,6 +24,7 @@ from .support import key_sum
         ({"populations": 5, "population_size": 8}, "overwrite its elites"),
         ({"max_restarts": 1}, "needs restart_after"),
         ({"backend": "vulkan"}, "unknown backend"),
+        ({"backend": dict}, "unknown backend"),
         ({"parents": 4, "elite_parents": 5}, "cannot draw 5 elite_parents"),
         ({"bias_function": [1, 2]}, "never rise"),
         ({"parents": 3, "bias_function": [2, 1]}, "a weight for each"),
@@ -74,6 +75,17 @@ def test_populations_too_large_are_refused_before_they_are_allocated(anywhere):
 def test_auto_takes_the_device_only_for_a_decoder_that_runs_on_it(opencl):
     assert brkga.solve(compiled_order, 5, generations=1).backend != "numpy"
     assert brkga.solve(key_sum, 5, generations=1).backend == "numpy"
+
+
+@pytest.mark.parametrize(("n", "on_device"), [(4_999, False), (5_000, True)])
+def test_auto_takes_the_device_for_a_vectorised_decoder_with_many_keys(opencl, n, on_device):
+    result = brkga.solve(steps_of_rows, n, population_size=100, generations=0)
+    assert (result.backend != "numpy") == on_device
+
+
+@pytest.mark.parametrize("asked", [{"device": 0}, {"launch_shape": "gpu"}])
+def test_auto_takes_the_device_if_a_setting_is_about_one(opencl, asked):
+    assert brkga.solve(key_sum, 5, generations=0, **asked).backend != "numpy"
 
 
 def test_auto_says_why_it_fell_back_and_a_named_backend_never_does(monkeypatch):

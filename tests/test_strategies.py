@@ -14,6 +14,7 @@ from brkga_core._engine.strategies.context import Context
 from brkga_core._settings.sources import resolve_settings
 from brkga_core.backends.numpy.breeding import _pick_many_parents
 from brkga_core.conformance import Subject
+from brkga_core.conformance._samples import grid_keys
 
 from .support import displacement, key_sum
 
@@ -93,6 +94,81 @@ def test_the_permutation_walk_reaches_what_lies_between():
     assert (argsort(found.keys).tolist(), found.fitness.tolist()) == ([[0, 1, 2, 3]], [0])
 
 
+@pytest.mark.parametrize(
+    ("settings", "steps"),
+    [
+        ({}, [12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2]),
+        ({"relink_block": 3}, [4, 3, 2]),
+        ({"relink_block": 5}, [3, 2]),
+        ({"relink_share": 0.25}, [12, 11, 10]),
+        ({"relink_block": 2, "relink_share": 0.4}, [6, 5, 4]),
+    ],
+)
+def test_each_step_of_a_walk_tries_every_block_that_is_left(settings, steps):
+    batches = []
+
+    def noting(keys):
+        batches.append(keys.copy())
+        return keys.sum(axis=1)
+
+    base, guide = grid_keys(1, 2, 12)
+    relinking.walk(context_for(brkga.decoder(noting, batch=True), 12, **settings), base, guide)
+    assert [len(batch) for batch in batches] == steps
+    from_the_guide = np.flatnonzero(batches[0][0] == guide)
+    assert from_the_guide.tolist() == list(range(settings.get("relink_block", 1)))
+
+
+@pytest.mark.parametrize("decoder", [brkga.decoder(key_sum), displacement], ids=["keys", "order"])
+@pytest.mark.parametrize("walk", ["direct", "permutation"])
+def test_a_direct_walk_mixes_keys_and_a_permutation_walk_reorders_them(decoder, walk):
+    base, guide = grid_keys(1, 2, 12)
+    found = relinking.walk(context_for(decoder, 12, relink_walk=walk), base, guide).keys[0]
+    is_a_mix = ((found == base) | (found == guide)).all()
+    is_reordered = sorted(found) in (sorted(base), sorted(guide))
+    assert (is_a_mix, is_reordered) == (walk == "direct", walk == "permutation")
+
+
+def walked_pairs(monkeypatch, times, **settings):
+    """For each walk, the population and rank of its two ends."""
+    ends = []
+    monkeypatch.setattr(relinking, "walk", lambda context, *keys: ends.append(keys))
+    pairs = []
+    with brkga.Brkga(key_sum, 30, populations=3, **SMALL, **settings) as search:
+        for _ in range(times):
+            search.evolve()
+            search.relink()
+            places = {}
+            for k in range(3):
+                for rank, keys in enumerate(search.population(k).keys):
+                    places.setdefault(keys.tobytes(), (k, rank))  # a child may copy its parent
+            pairs += [(places[base.tobytes()], places[guide.tobytes()]) for base, guide in ends]
+            ends.clear()
+    return pairs
+
+
+def test_relinking_goes_from_each_populations_best_to_the_next_ones(monkeypatch):
+    assert walked_pairs(monkeypatch, 1) == [((0, 0), (1, 0)), ((1, 0), (2, 0)), ((2, 0), (0, 0))]
+
+
+def test_random_pairs_reach_every_elite_and_no_other(monkeypatch):
+    pairs = walked_pairs(monkeypatch, 10, relink_pairs="random")
+    assert {base[1] for base, _ in pairs} == {guide[1] for _, guide in pairs} == {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize(
+    ("fitness", "like_an_elite", "admitted"),
+    [(-1, True, True), (1.5, False, True), (1.5, True, False), (2.5, False, False)],
+    ids=["a new best", "a new kind of elite", "an elite too like another", "no elite"],
+)
+def test_what_relinking_admits(monkeypatch, fitness, like_an_elite, admitted):
+    keys = grid_keys(1, 7, 30)
+    found = brkga.Population(keys[[1 if like_an_elite else 6]], np.array([fitness]))
+    monkeypatch.setattr(relinking, "walk", lambda *_: found)
+    population = brkga.Population(keys[:6], np.arange(6.0))
+    changed = relinking.relink(context_for(brkga.decoder(key_sum), 30), population, keys[:3])
+    assert (changed is not None) == admitted
+
+
 def test_relinking_admits_a_new_best_over_the_worst():
     with brkga.Brkga(key_sum, 30, **SMALL) as search:
         before = search.population()
@@ -120,6 +196,35 @@ def test_shaking_moves_the_elites_a_little_and_redraws_the_rest(moves):
     assert ((changed[:4] > 0) & (changed[:4] <= (4 if moves == "change" else 8))).all()
     assert (changed[4:] == 50).all()
     assert after.fitness.tolist() == list(map(key_sum, after.keys))
+
+
+@pytest.mark.parametrize("decoder", [brkga.decoder(key_sum), displacement], ids=["keys", "order"])
+def test_shaking_swaps_for_a_permutation_and_changes_keys_otherwise(decoder):
+    keys = grid_keys(1, 6, 50)
+    shaken = elites.shake(context_for(decoder, 50), brkga.Population(keys.copy(), np.zeros(6)))
+    same_values = (np.sort(shaken.keys[:3]) == np.sort(keys[:3])).all()
+    assert same_values == (decoder.input == "permutation")
+
+
+@pytest.mark.parametrize(("strength", "moves"), [(1, 1), (9, 9), (None, 2000 // 20)])
+def test_each_move_of_a_shake_changes_two_keys(strength, moves):
+    keys = grid_keys(1, 6, 2000)
+    context = context_for(brkga.decoder(key_sum), 2000, shake_strength=strength)
+    shaken = elites.shake(context, brkga.Population(keys.copy(), np.zeros(6)))
+    changed = (shaken.keys[:3] != keys[:3]).sum(axis=1)
+    assert changed == pytest.approx([2 * moves] * 3, rel=0.1)  # moves may hit one key twice
+
+
+@pytest.mark.parametrize(
+    ("name", "too_close"), [("hamming", [1, 2]), ("kendall", [1, 3, 4]), ("unequal", [])]
+)
+def test_pruning_goes_by_the_chosen_distance(name, too_close):
+    keys = rows([0.1, 0.2], [0.3, 0.4], [0.2, 0.1], [0.6, 0.7], [0.7, 0.3], [0.3, 0.8])
+    context = context_for(brkga.decoder(key_sum), 2, distance=name, maximize=True)
+    before = brkga.Population(keys, 9 - np.arange(6.0))
+    after = elites.prune(context, before) or before
+    demoted = after.keys[after.fitness == -np.inf]
+    assert demoted.tolist() == keys[too_close].tolist()
 
 
 def test_pruning_demotes_what_is_close_to_a_better_one():

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
+from brkga_core._decoding.host import decoding
+from brkga_core._decoding.host.pool import WorkerPool
 
 from .support import account, displacement, key_sum, run_script
 
@@ -98,8 +100,41 @@ def test_a_dead_worker_is_an_error_and_leaves_nothing_behind():
     assert set(multiprocessing.active_children()) <= before
 
 
-def test_a_cheap_decoder_stays_in_this_process():
-    assert brkga.solve(lambda keys: os.getpid(), 3, maximize=True, **SMALL).fitness == os.getpid()
+@pytest.fixture
+def decoded_here(clock, monkeypatch):
+    """Runs a decoder with no `workers` given. Returns how many rows of each generation ran here."""
+    ready = WorkerPool.ready
+    monkeypatch.setattr(WorkerPool, "ready", lambda pool, wait: ready(pool, wait=True))
+    monkeypatch.setattr(decoding, "usable_cores", lambda: 2)
+
+    def run(seconds_a_row, seconds_a_batch_in_workers=0):
+        slowed = clock.slow(WorkerPool.decode, seconds_a_batch_in_workers)
+        monkeypatch.setattr(WorkerPool, "decode", slowed)
+        calls, counts = [], []  # a worker's calls go to its own copy
+        decoder = clock.slow(lambda keys: calls.append(None) or 0, seconds_a_row)
+        with brkga.Brkga(decoder, 3, population_size=10, elites=2, backend="numpy") as search:
+            for _ in range(14):
+                calls.clear()
+                search.evolve()
+                counts.append(len(calls))
+        return counts
+
+    return run
+
+
+def test_workers_take_over_from_a_slow_decoder_after_a_second(decoded_here):
+    """The first population and three generations take 34 / 32 of a second."""
+    assert decoded_here(seconds_a_row=1 / 32) == [8] * 3 + [0] * 11
+
+
+def test_workers_that_turn_out_slower_are_ended(decoded_here):
+    counts = decoded_here(seconds_a_row=1 / 32, seconds_a_batch_in_workers=1)
+    assert counts == [8] * 3 + [0] * 8 + [8] * 3
+
+
+def test_a_cheap_decoder_stays_in_this_process(decoded_here, monkeypatch):
+    monkeypatch.setattr(decoding, "_SECONDS_BEFORE_WORKERS", 0.001)  # however long it has run
+    assert decoded_here(seconds_a_row=1e-4) == [8] * 14
 
 
 def test_a_decoder_that_cannot_travel_says_so():

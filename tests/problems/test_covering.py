@@ -105,6 +105,41 @@ def test_pairs_start_from_the_best_pair_and_go_on_by_the_best_column():
     assert (method.solution(keys[0]), fitness) == ({"columns": [2, 3, 4]}, [7])
 
 
+def repaired_by_pairs(taken, triples, costs):
+    """For keys that take enough for single columns to complete the cover."""
+
+    def covered(columns):
+        return len({element for a, b, element in triples if a in columns and b in columns})
+
+    everything = covered(costs)
+    while covered(taken) < everything:
+        gains = {c: Fraction(covered(taken | {c}) - covered(taken), costs[c]) for c in costs}
+        assert max(gains.values()) > 0
+        taken.add(max(gains, key=gains.get))
+    for column in sorted(taken, key=lambda column: (-costs[column], column)):
+        if covered(taken - {column}) == everything:
+            taken.remove(column)
+    return sorted(taken)
+
+
+def test_the_pairs_decoder_follows_its_definition():
+    random = np.random.default_rng(1)
+    triples = [(a, random.integers(16), element) for element in range(20) for a in (0, 1, 2)]
+    costs = dict(enumerate(random.integers(1, 9, 16).tolist()))
+    method, keys = Pairs(triples, costs).method(), grid_keys(1, 20, 16, steps=10_000_000)
+    keys[:, :3] = 0.75
+    for row, written, fitness in zip(keys, *decode(HOST, method.decoder, keys), strict=True):
+        columns = repaired_by_pairs(set(np.flatnonzero(row >= 0.5).tolist()), triples, costs)
+        assert method.solution(written)["columns"] == columns
+        assert fitness == sum(costs[column] for column in columns)
+
+
+def test_a_default_population_is_cut_to_what_memory_affords():
+    rows = [[0]] * 1000
+    assert Cover(np.ones(1000), rows).method().defaults["population_size"] == 10_000
+    assert Cover(np.ones(2**16), rows).method().defaults["population_size"] == 2**24 // 2**16
+
+
 def test_rail516_is_read_and_solved_sparsely(instances, opencl):
     instance = Cover.read(instances / "cover/rail516.txt")
     result = instance.solve(generations=1, population_size=20, seed=1, **opencl)

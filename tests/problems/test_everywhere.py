@@ -1,6 +1,7 @@
 """Every built-in decoder on every backend, and against the original C++ library."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,15 +14,32 @@ from brkga_core.decoders.tsp import Tsp
 from ..compiler.running import HOST, decode
 from ..support import account
 
-DECODERS = [(name, decoder) for name in PROBLEMS for decoder in problem_class(name).decoders]
+# A problem's tests go to one process, where they share its compiled programs and its answers.
+TOGETHER = {name: pytest.mark.xdist_group(name) for name in PROBLEMS}
+DECODERS = [
+    pytest.param(name, decoder, marks=TOGETHER[name])
+    for name in PROBLEMS
+    for decoder in problem_class(name).decoders
+]
 SMALL = {"population_size": 12, "generations": 4, "seed": 1}
+
+
+@cache
+def small_instance(problem):
+    return problem_class(problem).generate(7 if problem == "rwa" else 22, seed=1)
+
+
+@cache
+def interpreted(problem, decoder):
+    """The answer under CPython, which is slow to get, and which several tests compare with."""
+    return account(small_instance(problem).solve(decoder, **SMALL, **HOST))
 
 
 @pytest.mark.parametrize(("problem", "decoder"), DECODERS)
 def test_a_device_finds_the_hosts_answer(problem, decoder, on_device):
-    instance = problem_class(problem).generate(7 if problem == "rwa" else 22, seed=1)
+    instance = small_instance(problem)
     result = instance.solve(decoder, **SMALL, **on_device)
-    assert account(result) == account(instance.solve(decoder, **SMALL, **HOST))
+    assert account(result) == interpreted(problem, decoder)
     assert instance.check(result.solution) == brkga.decoders.Verdict(
         pytest.approx(result.fitness), []
     )
@@ -38,12 +56,12 @@ def test_distances_from_coordinates_agree(metric, native):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", [pytest.param(name, marks=TOGETHER[name]) for name in PROBLEMS])
 def test_numba_finds_the_same_answer(problem, request):
-    instance = problem_class(problem).generate(7 if problem == "rwa" else 22, seed=1)
-    interpreted = instance.solve(**SMALL, **HOST)
+    instance = small_instance(problem)
+    wanted = interpreted(problem, instance.decoders[0])
     request.getfixturevalue("with_numba")
-    assert account(instance.solve(**SMALL, **HOST)) == account(interpreted)
+    assert account(instance.solve(**SMALL, **HOST)) == wanted
 
 
 @pytest.mark.parametrize("problem", ["tsp", "cvrp", "cover"])

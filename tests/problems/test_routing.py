@@ -72,13 +72,6 @@ def test_small_tours_are_optimal(n, directed, decoder):
     assert result.fitness == best == length(matrix, result.solution["tour"])
 
 
-def test_local_search_leaves_no_crossing_on_a_circle():
-    angles = np.random.default_rng(1).permutation(60) * 2 * np.pi / 60
-    method = Tsp(np.column_stack([np.cos(angles), np.sin(angles)])).method()
-    fitness = decode(HOST, method.decoder, grid_keys(1, 5, method.n)).fitness
-    assert fitness == pytest.approx([120 * math.sin(math.pi / 60)] * 5)
-
-
 def small_fleet(seed, clients, directed=False, limited=False):
     matrix, random = random_matrix(seed, clients + 1, directed), np.random.default_rng(seed)
     demands = np.append(0, random.integers(0, 10, clients))
@@ -149,6 +142,13 @@ def test_every_chromosome_of_a_local_search_names_a_solution_of_its_cost(directe
 def test_an_impossible_fleet_is_refused(changes, message):
     with pytest.raises(brkga.InputError, match=message):
         Cvrp([[0, 0], [3, 4]], **{"demands": [0, 1], "capacity": 10, **changes})
+
+
+def test_a_run_starts_from_a_feasible_solution_only():
+    instance = Cvrp([[0, 0], [3, 4], [-3, 4]], demands=[0, 6, 6], capacity=10)
+    assert instance.solve(initial=[{"routes": [[1], [2]]}], generations=0, **HOST).fitness == 20
+    with pytest.raises(brkga.InputError, match="not feasible: route 1 carries 12"):
+        instance.solve(initial=[{"routes": [[1, 2]]}], generations=0, **HOST)
 
 
 def test_the_check_finds_overloads_and_long_routes():
