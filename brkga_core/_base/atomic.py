@@ -1,6 +1,7 @@
 """Write a file so that a failure never leaves half of one."""
 
 import glob
+import hashlib
 import os
 import shutil
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from pathlib import Path
 
 _LONGEST_STEM = 50  # characters; of up to 4 bytes each, they fit a name's usual limit of 255
 _RANDOM_DIGITS = 12  # keep apart the drafts of processes that write the same file
+_DIGEST_DIGITS = 16  # 64 bits, so that no two names in a folder will share them
 
 
 def write_atomically(target: Path, pieces: Iterable[bytes | memoryview]) -> None:
@@ -36,4 +38,9 @@ def remove_drafts(target: Path) -> None:
 
 
 def _draft_prefix(target: Path) -> str:
-    return f".{target.name[:_LONGEST_STEM]}."
+    """Is this file's alone, even among long names that differ only at the end, as by a seed."""
+    name = target.name
+    if len(name) <= _LONGEST_STEM:
+        return f".{name}."
+    digest = hashlib.sha256(os.fsencode(name)).hexdigest()[:_DIGEST_DIGITS]
+    return f".{name[:_LONGEST_STEM]}.{digest}."

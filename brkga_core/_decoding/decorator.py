@@ -62,4 +62,6 @@ def as_runnable(given: Decoder | Function) -> RunnableDecoder:
     """The decoder as the library sees it. A bare function is taken for a decoder of keys."""
     if isinstance(given, RunnableDecoder):
         return given
+    if isinstance(given, Decoder):  # taken for a function, it would get keys whatever its `input`
+        raise InputError("a subclass of Decoder cannot be run: pass a function to brkga.decoder")
     return PythonDecoder(given, "keys", batch=False)
