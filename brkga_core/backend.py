@@ -201,5 +201,5 @@ def halted(parts: Sequence[Population], maximize: bool) -> Halted:
     if not decoded:
         return Halted(0, None)
     best = ranking(fitness, maximize)[0]
-    keys = [row for part in parts for row in part.keys][best]
-    return Halted(decoded, Population(keys[None].copy(), fitness[[best]]))
+    rows = [row for part in parts for row in part.keys]  # views: the keys may be too many to copy
+    return Halted(decoded, Population(rows[best][None].copy(), fitness[[best]]))

@@ -29,6 +29,7 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 _HOST_COPIES = 3  # of the keys, for a host decoder: in pinned memory, unpadded, and as it gets them
+_NOT_A_PERMUTATION_CODE = 0xFFFFFFFF  # the -1 of decode.h, as a report holds it
 
 
 def _on_device(
@@ -301,7 +302,7 @@ class DeviceBackend(Backend):
 
     def _fault(self, code: int, first: int, second: int) -> Exception:
         assert self._code is not None
-        if code > len(self._code.faults):  # the 32 bits of -1
+        if code == _NOT_A_PERMUTATION_CODE:
             return InputError(NOT_A_PERMUTATION)
         return self._code.faults[code - 1](first, second)
 

@@ -8,7 +8,8 @@ BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL con
                            GLOBAL u64 *report, GLOBAL u32 *tickets, u32 first_ticket,
                            i32 rows_per_ticket) {
   const i64 room = job.steps & BRKGA_SORT ? brkga_sort_room(job.n) : 0;
-  GLOBAL i32 *own = (GLOBAL i32 *)(workspaces + BRKGA_GROUP * (16 * room + job.scratch_bytes));
+  const i64 sort_bytes = 4 * room * sizeof(i32);  // for the four arrays of its space
+  GLOBAL i32 *own = (GLOBAL i32 *)(workspaces + BRKGA_GROUP * (sort_bytes + job.scratch_bytes));
   const brkga_sort_space space = {own, own + room, own + 2 * room, own + 3 * room};
 
   for (i64 at = 0, left = 0;; ++at, --left) {

@@ -3,12 +3,16 @@
 // A comparison sort spends its time on branches that the processor cannot predict. But keys are
 // nearly uniform, so a key's value already tells where it belongs, to within a few places:
 //
-// 1. Pack each key with its gene's index into one 32-bit item. Sorting the items then sorts the
-//    genes, with ties by index.
+// 1. Pack each key with its gene's index into one 32-bit item, so that ties go by index.
 // 2. Count the keys in each of n / 2 to n equal buckets, and put each item into its bucket.
 // 3. Only the items within a bucket are now out of order. A round of odd-even transposition compares
 //    all neighbours at once, 16 to a vector and with no branch. It takes as many rounds as the
 //    fullest bucket has items.
+//
+// A key has 24 bits, so with over 256 genes its top bits fall off the item. Items are therefore
+// compared by the sign of their wrapped difference, which is right while they are under 2^31 apart.
+// A bucket spans 2^25, so that is 64 buckets. Any gap so wide has 32 empty buckets from a multiple
+// of 16, which is cheap to test for.
 //
 // Keys that a decoder has written may be far from uniform. If they crowd into a bucket, step 3 would
 // be slow; if they leave a wide gap, its comparison would be wrong. They take a radix sort instead.
@@ -18,7 +22,8 @@
 
 typedef struct __attribute__((packed)) { uint16 lanes; } brkga_unaligned;
 
-// Each array has room for `brkga_sort_room(n)` integers.
+// Each array has room for `brkga_sort_room(n)` integers. The names are for steps 1 and 2: step 3 and
+// the radix sort reuse `items` and `buckets` as spare arrays.
 typedef struct { GLOBAL i32 *order, *items, *buckets, *counts; } brkga_sort_space;
 
 // Whole pairs of vectors with padding after them, and no fewer than the radix sort's 256 counts.
@@ -55,8 +60,7 @@ DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
   return brkga_greatest(greatest);
 }
 
-// An item is a key followed by its gene's index, less the top bits that do not fit in 32. Without
-// a gap, neighbours are so close that the sign of their wrapped difference still orders them.
+// One round: each of `firsts` gets the lower item, by their wrapped difference.
 DEVICE void brkga_order_pairs(GLOBAL i32 *firsts, GLOBAL i32 *seconds, i32 vectors) {
   GLOBAL brkga_unaligned *left = (GLOBAL brkga_unaligned *)firsts;
   GLOBAL brkga_unaligned *right = (GLOBAL brkga_unaligned *)seconds;

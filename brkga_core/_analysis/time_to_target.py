@@ -143,6 +143,7 @@ def _interval(won: Array, lost: Array) -> tuple[float, float]:
 
 
 def _as_text(cell: str) -> str:
+    """With a quote in front, if a spreadsheet would take the cell for a formula."""
     return f"'{cell}" if cell.lstrip().startswith(_FORMULA_SIGNS) else cell
 
 

@@ -1,4 +1,13 @@
-"""What everything else stands on: errors, keys, random draws, the machine and the cache.
+"""What everything else stands on.
+
+errors   the exceptions that users see
+keys     the grid that keys lie on, and `draws`, the random numbers that make them
+machine  its cores, its memory and its clock
+atomic   writes a file whole or not at all
+cache    keeps on disk what is slow to make
+public   marks what users import
+rounding division that rounds up
+version  the release's number
 
 It imports nothing else from this project.
 """

@@ -1,7 +1,8 @@
 """The `brkga` command.
 
-`parser` defines the commands and their flags. `solving`, `ttt`, `files` and `devices` carry them
-out, and print through `output` and `figures`. It may import any other folder, and none imports it.
+`parser` defines the commands and their flags. `solving`, `ttt`, `files`, `devices` and
+`conformance` carry them out, and print through `output` and `figures`.
+It may import any other folder, and none imports it.
 """
 
 import os

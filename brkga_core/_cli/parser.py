@@ -13,10 +13,7 @@ from brkga_core.decoders import Problem
 from brkga_core.decoders._registry import PROBLEMS, problem_class
 
 _SWITCHES = ("profile",)  # settings whose flag takes no value
-_TEXTS = (
-    "checkpoint",
-    "device",
-)  # and those whose value stays text, even if it looks like a number
+_TEXTS = ("checkpoint", "device")  # those whose value stays text, even if it looks like a number
 
 
 def value_of(text: str) -> Any:

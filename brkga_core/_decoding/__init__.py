@@ -3,7 +3,9 @@
 decoder      what users see of any decoder, and what the backends see
 decorator    `brkga.decoder`, which makes a `python_decoder` or a `compiled_decoder`
 c_decoder    a decoder in C; and `launch_decoder`, one that launches its own kernels
+forms        what a decoder takes, and the form in which the host runs it
 device_code  a decoder as a device runs it: C that defines the function in entry.h, and its data
+c_program    the text and the arrays of a decoder in C
 host/        runs any decoder on the host, in this process or in workers
 compiler/    translates Python to C
 

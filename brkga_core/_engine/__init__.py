@@ -3,8 +3,12 @@
 api           `solve` and `Brkga`, which users call
 run           one search from its settings to its `result`: `stopping`, callbacks and checkpoints
 search        generations, restarts and periodic steps, whose `schedule` follows its `progress`
+breeding      how many elites and mutants a generation has, and how parents are chosen
 queueing      several generations between two waits for a device
-islands       all the populations, which the ranks of a `communicator` share
+halting       tells a backend to give up in mid-generation, on Ctrl-C or at the time limit
+islands       all the populations, which the MPI ranks of a `communicator` share
+populations   joining and ranking rows on the host
+profile       times a generation's phases
 strategies/   shaking, path relinking, pruning and a user's local search
 checkpoints/  saving and resuming
 

@@ -17,10 +17,10 @@ from .populations import best_of, joined
 
 
 class Islands:
-    """The engine's one way to the backend. Populations are numbered across all the ranks.
+    """Does each step on this process's backend. Populations are numbered across the MPI ranks.
 
-    Every change ends with a sort, so rows can always be addressed by rank. A method that returns
-    something must be called on every rank, except for `read_held`.
+    Every change ends with a sort, so rows can always be counted from the best. A method that
+    returns something must be called on every MPI rank, except for `read_held`.
     """
 
     def __init__(
@@ -37,7 +37,7 @@ class Islands:
         self._closed = False
         self._warned_of_nan = False
         choice = self._open_backend(decoder, n, should_halt) if self.held else None
-        self._backends = [choice.backend] if choice else []
+        self._backend = choice.backend if choice else None
         try:
             reports = communicator.allgather(
                 (choice.device, choice.passed_over) if choice else None
@@ -55,59 +55,64 @@ class Islands:
             )
 
     @property
-    def backends(self) -> list[Backend]:
-        """A list of this rank's one backend, which is empty if it holds no population."""
-        if self._closed:
-            raise BrkgaError("this search is closed")
-        return self._backends
+    def has_backend(self) -> bool:
+        """False on an MPI rank that holds no population. Once closed, it raises on every rank."""
+        self._check_open()
+        return self._backend is not None
+
+    @property
+    def backend(self) -> Backend:
+        self._check_open()
+        assert self._backend is not None
+        return self._backend
 
     def close(self) -> None:
         self._closed = True
-        for backend in self._backends:
-            backend.close()
+        if self._backend is not None:
+            self._backend.close()
 
     def init(self, epoch: int, given: Sequence[Keys]) -> None:
-        for backend in self.backends:
-            backend.init(epoch, given[self.held.start : self.held.stop])
-            backend.sort()
+        if self.has_backend:
+            self.backend.init(epoch, given[self.held.start : self.held.stop])
+            self.backend.sort()
 
     def evolve(self, generation: int, breeding: Breeding) -> None:
-        for backend in self.backends:
-            backend.evolve(generation, breeding)
-            backend.sort()
+        if self.has_backend:
+            self.backend.evolve(generation, breeding)
+            self.backend.sort()
 
     def exchange(self, count: int) -> None:
         """One backend does it on its device. Across ranks, the emigrants go through the hosts."""
         if self._communicator.size == 1:
-            self.backends[0].exchange(count)
+            self.backend.exchange(count)
         else:
             emigrants = self.tops(count)
             for index in self.held:
                 arrivals = joined(emigrants[:index] + emigrants[index + 1 :])
                 start = self._settings.population_size - len(arrivals.keys)
-                self.backends[0].write(index - self.held.start, start, arrivals)
-        for backend in self.backends:
-            backend.sort()
+                self.backend.write(index - self.held.start, start, arrivals)
+        if self.has_backend:
+            self.backend.sort()
 
     def replace(self, populations: Mapping[int, Population]) -> None:
         """Put whole populations in the place of some that are held."""
-        for backend in self.backends:
+        if self.has_backend:
             for index, rows in populations.items():
-                backend.load(index - self.held.start, rows)
-            backend.sort()
+                self.backend.load(index - self.held.start, rows)
+            self.backend.sort()
 
     def mark(self) -> None:
-        for backend in self.backends:
-            backend.mark()
+        if self.has_backend:
+            self.backend.mark()
 
     def rewind(self) -> None:
-        for backend in self.backends:
-            backend.rewind()
+        if self.has_backend:
+            self.backend.rewind()
 
     def wait(self) -> Fitness:
         """Wait for the queued work. Returns the best fitness at each sort since the last wait."""
-        parts = self._communicator.allgather([backend.extremes() for backend in self.backends])
-        extremes = np.concatenate([each for part in parts for each in part], axis=1)
+        parts = self._communicator.allgather(self.backend.extremes() if self.has_backend else None)
+        extremes = np.concatenate([part for part in parts if part is not None], axis=1)
         if not self._warned_of_nan and np.isnan(extremes).any():
             self._warned_of_nan = True
             message = "the decoder returned NaN; such chromosomes rank last"
@@ -118,7 +123,7 @@ class Islands:
     def read_held(self, index: int, count: int | None = None) -> Population:
         """The best `count` of a population that this rank holds, or all of it."""
         stop = min(count or self._settings.population_size, self._settings.population_size)
-        return self.backends[0].read(index - self.held.start, 0, stop)
+        return self.backend.read(index - self.held.start, 0, stop)
 
     def read(self, index: int) -> Population:
         """A whole population, from the rank that holds it."""
@@ -134,6 +139,10 @@ class Islands:
         """The best k with distinct keys of every population."""
         parts = self._communicator.allgather([self._distinct_best(index, k) for index in self.held])
         return [rows for part in parts for rows in part]
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise BrkgaError("this search is closed")
 
     def _open_backend(self, decoder: Decoder, n: int, should_halt: Callable[[], bool]) -> Choice:
         settings = self._settings

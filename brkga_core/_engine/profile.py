@@ -31,8 +31,8 @@ class Profiler:
         breeding = breeding_at(search.settings, search.progress.epoch_age)
         # A sample stands for all the generations since the last one.
         weight = max(generation - max(self._last_sampled, 0), 1)
-        for backend in search.islands.backends:
-            for phase, seconds in backend.rehearse(generation + 1, breeding).items():
+        if search.islands.has_backend:
+            for phase, seconds in search.islands.backend.rehearse(generation + 1, breeding).items():
                 self._sums[phase] += weight * seconds
         self._generations += weight
         self._last_sampled = generation

@@ -10,6 +10,9 @@ Two things make that invisible to the user:
 - A target cannot be foreseen. So the backend marks its populations before the burst. If the target
   was reached before the burst's last generation, the backend rewinds to the mark, and runs just
   that far again. Draws depend only on the seed and the generation, so it takes the same path.
+
+A burst is one generation if a callback must see each, or if there is a target and the populations
+are too large to mark.
 """
 
 from typing import NamedTuple
@@ -45,6 +48,7 @@ class GenerationQueue:
         self._length = 1
 
     def longest_burst(self, target: float | None) -> int:
+        """The most generations to queue now, were nothing to fall due among them."""
         if not self._islands.runs_ahead or (target is not None and not self._can_mark):
             return 1
         return self._length

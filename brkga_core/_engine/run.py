@@ -199,7 +199,7 @@ class Run:
     def _hints(self) -> list[str]:
         """Advice to compile a Python decoder that took most of the time."""
         search = self.search
-        decoding = sum(backend.host_seconds for backend in search.islands.backends)
+        decoding = search.islands.backend.host_seconds if search.islands.has_backend else 0.0
         could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
         if not could_compile or decoding < max(search.seconds / 2, _HINT_AFTER_SECONDS):
             return []

@@ -147,8 +147,9 @@ class Search:
 
     def keep_partial_work(self, halt: Halted) -> None:
         """Count the chromosomes that were decoded before a halt, and keep the best of them."""
-        for backend in self.islands.backends:
-            backend.extremes()  # drop those of generations that other ranks did not finish
+        if self.islands.has_backend:
+            # Drop those of generations that other ranks did not finish.
+            self.islands.backend.extremes()
         for decoded, best in self.communicator.allgather((halt.decoded, halt.best)):
             self.progress.evaluations += decoded
             if best is not None:
@@ -213,7 +214,7 @@ class Search:
         assert self.settings.seed is not None
         return Context(
             settings=self.settings,
-            backend=self.islands.backends[0],
+            backend=self.islands.backend,
             draws=Draws(self.settings.seed, self.progress.generation, population),
             elites=self._elite_count(),
             permutations=self.decoder.input == "permutation",

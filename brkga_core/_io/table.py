@@ -176,6 +176,7 @@ def _header_at(rows: list[Row], names: Sequence[str]) -> int | None:
 
 
 def _has_numbers(row: Row) -> bool:
+    """Two or more, since a title may have one, such as a year."""
     return sum(map(is_numeric, row[1])) >= 2
 
 

@@ -107,7 +107,7 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # With no mark, UTF-16 shows by the zero in every other byte of ASCII text.
-    opening = data[:400]
+    opening = data[:400]  # a few lines are enough to tell
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if opening[start::2].count(0) > len(opening) // 4:
             return encoding

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -101,7 +102,7 @@ class Settings:
     )
     stall: int | None = _setting(None, whole(1), "stop after this many generations with no gain")
     target: float | None = _setting(
-        None, real("a number", lambda value: value == value), "stop at a fitness this good"
+        None, real("a number", lambda value: not math.isnan(value)), "stop at a fitness this good"
     )
     max_restarts: int | None = _setting(None, whole(0), "stop rather than restart more often")
 

@@ -12,7 +12,6 @@ import numpy as np
 from brkga_core._base.keys import GRID, Array
 
 NONE = -1
-MOST_PLACES = GRID // 4  # so that each has several steps of the keys' grid
 
 
 class Paths(NamedTuple):

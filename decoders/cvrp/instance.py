@@ -187,7 +187,11 @@ class Cvrp(Problem):
 
 
 def _search_defaults(clients: int) -> dict[str, Any]:
-    """Local search is slow, so large instances get small populations, to have generations."""
+    """Local search is slow, so large instances get small populations, to have generations.
+
+    Between its bounds, a population has 30,000 clients in all, so a generation's work is level.
+    `stall` ends a default run before any restart, which is for runs with a user's own limits.
+    """
     return {
         "population_size": int(np.clip(30_000 // clients, 12, min(16 + 2 * clients, 256))),
         "elites": 0.3,

@@ -31,6 +31,7 @@ from .split import Fleet, cut_optimally
 _NEIGHBOURS = 12  # tried for each client; nearly all edges of good routes are among so few
 _HARSHER = 10  # times the penalty, in each round; the repair factor of Vidal's HGS
 _ROUNDS = 3  # of local search, each with a harsher penalty, before the routes are split again
+_LEAST_GAIN = 1e-10  # of the longest trip; moves are priced from running sums, whose errors add up
 
 
 @decoder(compile=True, check=False)
@@ -40,8 +41,11 @@ def improved_cost(keys: Array, roads: Roads) -> float:
     paths = edge_keys.inherited_paths(keys, roads.near, roads.directed, 1)
     order, starts = _giant_tour(keys, roads, paths), np.empty(clients, np.uint32)
     plan = empty_plan(clients)
-    routes = _cut_as_named(keys, roads, order, starts) and _lay_out(fleet, plan, order, starts)
-    if not routes or not _is_feasible(fleet, plan, routes):
+    named_and_feasible = False
+    if _cut_as_named(keys, roads, order, starts):
+        routes = _lay_out(fleet, plan, order, starts)
+        named_and_feasible = _is_feasible(fleet, plan, routes)
+    if not named_and_feasible:
         # From a half of the usual penalty to over twice it, so that chromosomes search differently.
         penalty = roads.penalty * (4 + random_nibble(keys, 1)) / 8
         _search(roads, plan, order, starts, penalty)
@@ -140,7 +144,9 @@ def _giant_tour(keys: Array, roads: Roads, paths: Paths) -> Array:
                 start = from_depot
             from_depot += 1
         if start == NONE:
-            start = _nearest_start(roads, paths, taken, last or 1 + int(keys[2] * len(tour)))
+            if last == 0:  # the tour is still empty, so a key chooses where to look from
+                last = 1 + int(keys[2] * len(tour))
+            start = _nearest_start(roads, paths, taken, last)
         count = append_path(paths, start, tour, count, taken)
         last = tour[count - 1]
     for at in range(len(tour)):
@@ -167,9 +173,11 @@ def _nearest_start(roads: Roads, paths: Paths, taken: Array, last: int) -> int:
 def local_search_decoder(distances: Distances, fleet: Fleet) -> Decoder:
     """The decoder, bound to neighbour lists and to a penalty in the instance's own scale."""
     round_trips = np.abs(fleet.outward + fleet.homeward)[1:]
-    least_gain = 1e-10 * max(round_trips.max(), np.abs(distances.table).max(initial=0))
+    least_gain = _LEAST_GAIN * max(round_trips.max(), np.abs(distances.table).max(initial=0))
     near = nearest(distances, _NEIGHBOURS, first=1)
-    penalty = 2 * float(round_trips.mean()) or 1.0
+    penalty = 2 * float(round_trips.mean())
+    if penalty == 0:  # every client is at the depot, and overload must still cost something
+        penalty = 1.0
     return improved_cost.bind(
         roads=Roads(fleet, near, not distances.symmetric, least_gain, penalty)
     )

@@ -5,14 +5,20 @@ and y after v:
 
     ... t u x ...      ... v y ...
 
-    relocate   u, or u and x, go between v and y
+Between two routes:
+
+    relocate   u, or u and x either way round, go between v and y
     swap       u, or u and x, change places with v; or u and x with v and y
     2-opt*     the routes are cut, and joined the other way: v-u and t-y, or u-v and x-y
-    2-opt      within one route, a stretch is turned round so that u and v meet
+
+Within one route:
+
+    relocate   up to three clients from u go between v and y
+    2-opt      a stretch is turned round so that u and v meet
 
 The first move that lowers the length, plus `penalty` times the excess over the constraints, is
-made. The running sums in the `Plan` price a move in constant time. Its `budget` is the penalty that
-the two routes pay now: the most that a move could save there, so one that adds more length than
+made. The running sums in the `Plan` price a move in constant time. A move's `budget` is the penalty
+that the two routes pay now: the most that it could save there, so one that adds more length than
 that is dropped before its loads are worked out.
 """
 
@@ -69,6 +75,7 @@ def _try_pair(roads: Roads, plan: Plan, penalty: float, u: int, v: int) -> bool:
 
 
 def _between_routes(roads: Roads, plan: Plan, penalty: float, u: int, v: int) -> bool:
+    """Try the moves in turn. To relocate is to swap with an empty hole, so `_swap` does both."""
     fleet = roads.fleet
     now = route_excess(fleet, plan, plan.start[u]) + route_excess(fleet, plan, plan.start[v])
     budget = penalty * now - roads.least_gain

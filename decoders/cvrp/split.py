@@ -77,17 +77,19 @@ def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
     of a start is the detours up to it, whatever the route's end. The starts that fit are a window
     that slides forward as the load grows, and the best start is the window's minimum.
 
-    The usual monotone queue would mispredict a branch at every client. So the window is in two
-    parts, which meet at `border`. For each start in the older part, `older` has the least cost from
-    there to the border. For the newer part, one running minimum is enough. When the window has left
-    the older part behind, all of it becomes the older part. That happens once to each start.
+    The usual monotone queue would mispredict a branch at every client. So the window is a queue of
+    two stacks, which meet at `border`. For each start in the older part, `older` has the least cost
+    from there to the border. For the newer part, one running minimum is enough. When the window has
+    left the older part behind, all of it becomes the older part. That happens once to each start.
     """
     n = len(order)
     loads = np.empty(n + 2, np.int64)  # of the clients before each position
     costs = np.empty(n)  # of a start at each position
     older = np.empty(n)
     least = np.empty(n)  # the cost of the best start for a route that ends at each position
-    length = back = best = 0.0
+    length = 0.0  # of the giant tour so far
+    back = 0.0  # the last client's way home
+    best = 0.0  # the least detours that serve the clients so far
     newer = math.inf
     first, border = 0, -1  # the window's first start, and the older part's last
     loads[0] = load = 0
@@ -109,6 +111,7 @@ def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
                 older[start] = lowest = min(lowest, costs[start])
         least[at] = best = min(older[first], newer)
     # From the end, find the start that gave each route its cost. With no `starts`, this is skipped.
+    # Of starts that tie, this takes the latest, whose route is the shortest and so must fit.
     end = n - 1
     for start in range(len(starts) - 1, -1, -1):
         if costs[start] == least[end]:
@@ -133,9 +136,8 @@ def _cut_within_limit(order: Array, fleet: Fleet, starts: Array) -> float:
     best[0] = 0.0
     for start in range(len(order)):
         load, service = 0, 0.0
-        offset = (
-            fleet.outward[order[start] + 1] - along[start]
-        )  # makes `along` count from the depot
+        # With this added, `along` counts from the depot.
+        offset = fleet.outward[order[start] + 1] - along[start]
         for end in range(start, len(order)):
             client = order[end] + 1
             load += fleet.demand[client]

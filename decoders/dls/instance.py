@@ -26,6 +26,7 @@ _COLUMNS = ("link_setup", "link_time", "compute_time", "compute_setup")
 _SOLUTION_COLUMNS = ("round", "worker", "load")
 _MOST_LABELS = 40  # workers; more names than this would overlap on a plot's axis
 _LEAST_TIME = 1e-15  # for a unit of load; its reciprocal must not overflow
+_LOAD_TOLERANCE = 1e-6  # relative; loads copied with seven digits still add up
 
 
 class _Chunk(NamedTuple):
@@ -162,7 +163,7 @@ class Dls(Problem):
             faults.append("a worker is in the order twice")
         loads = [load for each in rounds for load in each]
         faults += [f"a load of {load:g} is negative" for load in loads if not load >= 0]
-        if not math.isclose(sum(loads), star.load, rel_tol=1e-6):
+        if not math.isclose(sum(loads), star.load, rel_tol=_LOAD_TOLERANCE):
             faults.append(f"the loads add up to {sum(loads):.9g}, and not to {star.load:.9g}")
         return Verdict(float(max((c.computed for c in self._chunks(solution)), default=0)), faults)
 

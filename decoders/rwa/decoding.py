@@ -42,6 +42,7 @@ class State(NamedTuple):
 
 @decoder(input="permutation", compile=True, check=False)
 def accepted(order: Array, network: Network) -> int:
+    """How many requests get a path and a wavelength."""
     return route_all(order, network, np.empty((len(order), 1), np.int32))
 
 
@@ -51,13 +52,15 @@ def route_all(order: Array, network: Network, log: Array) -> int:
     least = np.empty(len(network.ends), np.int32)  # paths only get longer as arcs fill up
     for pair, (source, target) in enumerate(network.ends):
         least[pair] = network.hops_to[target, source]
-    count, opened = 0, 0 if network.frugal else network.wavelengths
+    count = 0
+    opened = 0 if network.frugal else network.wavelengths
     for request in _by_turn(order, network.turn_of):
         pair = network.pair_of[request]
         wavelength, hops = _shortest(network, state, pair, least[pair], opened)
         if wavelength == NONE and opened < network.wavelengths:
             wavelength, hops = _shortest(network, state, pair, least[pair], opened + 1)
-            opened += wavelength != NONE
+            if wavelength != NONE:
+                opened += 1
         if opened == network.wavelengths:
             least[pair] = hops
         if wavelength != NONE:
@@ -112,7 +115,9 @@ def _shortest(
             if best // BITS != words - 1:  # a later search has replaced its trail
                 _search(network, state, pair, best // BITS, 1 << (best % BITS), hops)
             return best, hops
-        limit = max(limit + 1, network.hop_limit)
+        if limit == network.hop_limit:
+            break
+        limit = network.hop_limit
     return NONE, network.hop_limit + 1
 
 

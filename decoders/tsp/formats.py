@@ -46,6 +46,7 @@ def _unnamed_columns(table: Table) -> dict[str, int]:
 
 
 def _are_labels(cells: list[str]) -> bool:
+    """Whether a column holds running numbers from 0 or 1, or only names."""
     for start in 0, 1:
         if cells == [str(number) for number in range(start, start + len(cells))]:
             return True

@@ -93,7 +93,11 @@ class Tsp(Problem):
 
 
 def _search_defaults(n: int) -> dict[str, Any]:
-    """Local search is slow, so large instances get small populations, to have generations."""
+    """Local search is slow, so large instances get small populations, to have generations.
+
+    Between its bounds, a population has 400,000 cities in all, so a generation's work is level.
+    `stall` ends a default run before any restart, which is for runs with a user's own limits.
+    """
     return {
         "population_size": int(np.clip(400_000 // n, 12, min(16 + n, 256))),
         "elites": 0.3,

@@ -122,24 +122,29 @@ def _steps_between(tour: Tour, start: int, end: int, way: int) -> int:
 
 
 def _apply(cities: Cities, tour: Tour, way: int, ends: tuple[int, ...]) -> None:
-    """Make the move t1 to t6, as one, two or three reversals."""
+    """Make the move t1 to t6, as one, two or three reversals. The three cases are:
+
+    t1 [t2 .. t4] t3               ->   t1 [t4 .. t2] t3, and then any second move like it
+    t1 [t2 .. t5] [t6 .. t3] t4    ->   t1 [t6 .. t3] [t2 .. t5] t4
+    t1 [t2 .. t6] [t5 .. t3] t4    ->   t1 [t6 .. t2] [t3 .. t5] t4
+    """
     t1, t2, t3, t4, t5, t6 = ends
     if t4 != step(tour, t3, way):  # one 2-opt move, or two in a row
-        _exchange(cities, tour, t1, t2, t4)
+        _reverse(cities, tour, t1, t2, t4)
         if t5 != t6:
-            _exchange(cities, tour, t1, t4, t6)
+            _reverse(cities, tour, t1, t4, t6)
     elif t6 == step(tour, t5, way):  # two stretches change places
-        _exchange(cities, tour, t1, t2, t3)
-        _exchange(cities, tour, t1, t3, t6)
-        _exchange(cities, tour, t3, t5, t2)
+        _reverse(cities, tour, t1, t2, t3)
+        _reverse(cities, tour, t1, t3, t6)
+        _reverse(cities, tour, t3, t5, t2)
     else:  # two stretches turn round
-        _exchange(cities, tour, t1, t2, t6)
-        _exchange(cities, tour, t2, t5, t3)
+        _reverse(cities, tour, t1, t2, t6)
+        _reverse(cities, tour, t2, t5, t3)
     for city in ends:
         wake(tour, city)
 
 
-def _exchange(cities: Cities, tour: Tour, outside: int, first: int, last: int) -> None:
+def _reverse(cities: Cities, tour: Tour, outside: int, first: int, last: int) -> None:
     """Reverse the stretch from `first`, which is beside `outside`, to `last`."""
     order, position, n = tour.order, tour.position, len(tour.order)
     if step(tour, outside, 1) != first:

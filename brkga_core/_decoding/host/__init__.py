@@ -4,6 +4,7 @@ decoding    chooses between this process and workers, and cuts the work into pie
 rows        calls the decoder and writes its changes back, in whichever process
 pool        our own worker processes, each of which runs `worker`
 executor    a user's executor or Dask client in their place
+pickling    sends a decoder and its data to either kind of worker
 c_function  a C decoder, through the system's C compiler
 
 It may import the rest of `_decoding`, and `_base`.

@@ -47,8 +47,9 @@ def _probe(search: Search) -> float | None:
     """The fitness of a fixed chromosome, unless it is infinite or differs between two calls."""
     keys = random_keys(Draws(0, 0, 0).stream(Purpose.FIRST_KEYS), 1, search.n)
     twice = keys.repeat(2, axis=0)
-    fitness = [backend.decode(twice).fitness for backend in search.islands.backends]
-    first, second = search.communicator.broadcast(fitness)[0].tolist()
+    islands = search.islands
+    fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
+    first, second = search.communicator.broadcast(fitness)
     return first if first == second and math.isfinite(first) else None
 
 

@@ -13,9 +13,8 @@ from .context import Context
 
 Improver = Callable[[Array], Any]
 
-_GENES_PER_MOVE = (
-    20  # by default; a move touches up to four, so a shaken elite keeps most of its own
-)
+# By default. A move touches up to four genes, so a shaken elite keeps most of its own.
+_GENES_PER_MOVE = 20
 
 
 def shake(context: Context, population: Population) -> Population:

@@ -16,9 +16,8 @@ from brkga_core.backend import Halted, Population
 
 from .context import Context
 
-_MOST_PAIRS = (
-    100  # to look at for one that is far enough apart; it bounds a converged search's cost
-)
+# To look at, for one that is far enough apart. It bounds the cost once a search has converged.
+_MOST_PAIRS = 100
 _DEFAULT_BLOCKS = 64  # a walk decodes up to half the square of this
 
 
