@@ -27,6 +27,18 @@ def test_a_ranks_share_of_the_populations_is_drawn_as_in_the_whole(anywhere, dec
     np.testing.assert_array_equal(last_population(2, first=3), last_population(5, first=0))
 
 
+@pytest.mark.parametrize("batch", [False, True, "all"])
+def test_every_form_of_host_decoder_writes_back_to_each_population(anywhere, batch):
+    def marking(keys):
+        keys[..., 0] = 0.25
+        return keys[..., 1]
+
+    settings = {"populations": 2, "population_size": 10, "seed": 1, **anywhere}
+    with brkga.Brkga(brkga.decoder(marking, batch=batch), 3, **settings) as search:
+        search.evolve(2)
+        assert all((search.population(k).keys[:, 0] == 0.25).all() for k in range(2))
+
+
 def test_the_extremes_of_any_number_of_sorts_are_kept(anywhere):
     sorts = REPORT_ENTRIES + 9
     with Subject(**anywhere).open(steps_of_rows, 3, (2, 4)) as backend:

@@ -70,6 +70,7 @@ def test_a_count_of_generations_sets_off_checkpoints(tmp_path, written_at, anywh
     with brkga.Brkga(compiled_order, 6, population_size=10, generations=40, **settings) as search:
         search.evolve(20)
         assert written_at == [9, 18]
+        search.restart()  # the count goes on through it
         search.run()
     assert written_at == [9, 18, 27, 36, 40]
 
@@ -88,6 +89,12 @@ def test_other_bound_data_is_refused_though_it_decodes_alike(tmp_path):
     assert brkga.solve(decoder.bind(due=np.arange(3)), 6, resume=path).generations == 1
     with pytest.raises(brkga.InputError, match="different instance"):
         brkga.solve(decoder.bind(due=np.ones(3)), 6, resume=path)
+
+
+def test_bound_data_may_come_in_another_order(tmp_path):
+    decoder, path = brkga.decoder(lambda keys, due, late: key_sum(keys)), tmp_path / "run.ckpt"
+    brkga.solve(decoder.bind(due=1, late={"a": 2, "b": 3}), 6, generations=1, checkpoint=path)
+    assert brkga.solve(decoder.bind(late={"b": 3, "a": 2}, due=1), 6, resume=path).generations == 1
 
 
 def test_a_run_resumed_at_every_generation_equals_the_unbroken_one(tmp_path, anywhere):
@@ -192,6 +199,11 @@ def test_a_new_limit_lifts_the_one_that_ended_the_run(saved):
     assert brkga.solve(key_sum, 6, resume=saved, stall=20).stop_reason == "stall"
 
 
+def test_a_setting_that_is_no_limit_lifts_none(saved):
+    result = brkga.solve(key_sum, 6, resume=saved, workers=1, callback=lambda r: r.generations > 3)
+    assert (result.generations, result.stop_reason) == (3, "generations")
+
+
 @pytest.mark.parametrize("name", ["run.ckpt", "[run].ckpt", "long" * 20 + ".ckpt"])
 def test_a_draft_that_a_killed_run_left_is_cleared_away(tmp_path, monkeypatch, name):
     path, quick = tmp_path / name, {"generations": 0, "population_size": 10}
@@ -202,6 +214,18 @@ def test_a_draft_that_a_killed_run_left_is_cleared_away(tmp_path, monkeypatch, n
     assert [file.suffix for file in tmp_path.iterdir()] == [".brkga-draft"]
     brkga.solve(key_sum, 6, checkpoint=path, **quick)
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_run_spares_the_draft_of_one_whose_name_begins_alike(tmp_path, monkeypatch):
+    first, second = (tmp_path / f"{'long' * 20}-seed{seed}.ckpt" for seed in (1, 2))
+    quick = {"generations": 0, "population_size": 10}
+    with monkeypatch.context() as still_writing:
+        still_writing.setattr(Path, "replace", lambda *_: None)
+        still_writing.setattr(Path, "unlink", lambda *_, **__: None)
+        brkga.solve(key_sum, 6, checkpoint=first, **quick)
+    (draft,) = tmp_path.iterdir()
+    brkga.solve(key_sum, 6, checkpoint=second, **quick)
+    assert draft.exists()
 
 
 def test_a_full_disk_warns_and_keeps_the_last_checkpoint(saved, monkeypatch):

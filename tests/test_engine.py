@@ -22,6 +22,15 @@ def test_the_keys_decode_to_the_fitness_and_the_best_never_worsens(maximize):
     assert result.history.generation.tolist() == list(range(61))
 
 
+def test_a_subclass_of_decoder_is_refused():
+    class Ours(brkga.Decoder):
+        def __call__(self, order):
+            return order[0]
+
+    with pytest.raises(brkga.InputError, match=r"pass a function to brkga\.decoder"):
+        brkga.solve(Ours("permutation", False), 5, generations=0)
+
+
 def test_each_rule_stops_on_its_generation(anywhere):
     def stopped(**rule):
         return brkga.solve(displacement, 12, **SMALL, **anywhere, **rule)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._engine.strategies import elites
+from brkga_core._engine.strategies import elites, relinking
 from brkga_core.backends.registry import backend_class
 from brkga_core.conformance._samples import compiled_order
 
@@ -45,6 +45,16 @@ def test_a_stall_sets_off_its_action(action, anywhere):
     assert any(generation % 4 for generation in acted_at)  # so a stall is not the generation count
     settings = {f"{action}_after": 4, "generations": GENERATIONS, **SMALL, **anywhere}
     assert account(brkga.solve(compiled_order, N, **settings)) == account(wanted)
+
+
+@pytest.mark.parametrize(("module", "action"), [(elites, "shake"), (relinking, "relink")])
+def test_a_stall_counts_from_the_last_restart(module, action, monkeypatch):
+    acted_at = set()
+    monkeypatch.setattr(module, action, lambda context, *_: acted_at.add(context.draws.generation))
+    settings = {f"{action}_after": 4, "restart_after": 7, "max_restarts": 2, **SMALL}
+    result = brkga.solve(lambda keys: 0, N, **settings)
+    assert acted_at == {4, 11, 18}
+    assert (result.generations, result.restarts) == (21, 2)  # the last epoch is searched in full
 
 
 def test_pruning_comes_every_so_many_generations(anywhere, monkeypatch):

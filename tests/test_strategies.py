@@ -250,6 +250,23 @@ def test_an_injected_solution_replaces_the_worst():
         assert search.result().history.fitness[-1] == 0
 
 
+def test_injected_solutions_may_fill_every_place_but_the_elites():
+    with brkga.Brkga(key_sum, 2, population_size=10, elites=3, seed=1) as search:
+        search.inject(np.zeros((7, 2)))
+        assert np.count_nonzero(search.population(0).fitness == 0) == 7
+        with pytest.raises(brkga.InputError, match="7 fit"):
+            search.inject(np.zeros((8, 2)))
+
+
+def test_a_users_change_that_only_ties_is_dropped():
+    def first_keys(**settings):
+        with brkga.Brkga(lambda keys: float(keys[0]), 2, **settings, **SMALL) as search:
+            search.evolve(3)
+            return search.population(0).keys.tolist()
+
+    assert first_keys(improve=lambda keys: keys[1:].fill(0.5)) == first_keys()
+
+
 def test_a_users_local_search_is_kept_only_where_it_helps():
     assert brkga.solve(displacement, 20, improve=np.sort, generations=2, **SMALL).fitness == 0
     plain = brkga.solve(key_sum, 9, generations=5, **SMALL)

@@ -4,6 +4,7 @@ import signal
 import threading
 import traceback
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -91,6 +92,14 @@ if __name__ == "__main__":
 """
     done = run_script(tmp_path, script)
     assert (done.stdout, done.stderr) == ("40400.0\n", "")
+
+
+def test_workers_that_were_halted_do_the_next_work_in_full():
+    keys, fitness = np.full((16, 3), 0.25, np.float32), np.zeros(16)
+    with closing(WorkerPool(brkga.decoder(key_sum).host_code(3), 2, capacity=16, n=3)) as pool:
+        assert not pool.decode(keys, None, fitness, halt=lambda: True)
+        assert pool.decode(keys, None, fitness, halt=lambda: False)
+    assert (fitness == 0.75).all()
 
 
 def test_a_dead_worker_is_an_error_and_leaves_nothing_behind():

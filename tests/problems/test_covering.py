@@ -105,6 +105,12 @@ def test_pairs_start_from_the_best_pair_and_go_on_by_the_best_column():
     assert (method.solution(keys[0]), fitness) == ({"columns": [2, 3, 4]}, [7])
 
 
+@pytest.mark.parametrize("costs", [[1, 9, 4, 4], [9, 1, 4, 4]])
+def test_a_pair_is_priced_by_both_its_columns(costs):
+    method = Pairs([(0, 1, 0), (2, 3, 0)], dict(enumerate(costs))).method()
+    assert decode(HOST, method.decoder, np.zeros((1, 4))).fitness == [8]
+
+
 def repaired_by_pairs(taken, triples, costs):
     """For keys that take enough for single columns to complete the cover."""
 

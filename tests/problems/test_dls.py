@@ -71,6 +71,17 @@ def test_rounds_follow_their_definition():
     assert Dls(g, G, w, s, load=0.1).method("multi").decoder(keys) == np.inf
 
 
+@pytest.mark.parametrize(("key", "rounds"), [(0.25, 1), (0.75, 4), (1 - 2**-24, 100)])
+def test_the_last_key_gives_up_to_a_hundred_rounds(key, rounds):
+    method = Dls([1], [1], [10], load=5000).method("multi")
+    assert len(method.solution(np.array([0, 0, key], np.float32))["loads"]) == rounds
+
+
+def test_the_check_finds_a_worker_that_is_listed_twice():
+    verdict = Dls([1], [1], [10], load=2).check({"order": [0, 0], "loads": [[1, 1]]})
+    assert verdict.violations == ["a worker is in the order twice"]
+
+
 def test_the_check_waits_for_a_busy_worker_and_counts_the_load():
     instance = Dls([1], [1], [10], load=2)
     assert instance.check({"order": [0], "loads": [[1], [1]]}).cost == 24

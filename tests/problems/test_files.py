@@ -70,6 +70,7 @@ def test_a_file_reads_the_same_however_it_was_saved(name, tmp_path):
         "1.5 2\n1e3   -4\n",
         "#depots\n# old,7,7\nname,x,y\n#1,1.5,2\n#2 east,1000,-4\n",
         "1,1.5,2\n2,1000,-4\n",
+        "0,1.5,2\n1,1000,-4\n",
         "Köln\t1,5\t2\nSão Paulo\t1 000\t-4\n",
     ],
 )
@@ -102,6 +103,19 @@ def test_every_matrix_layout(layout, numbers, tmp_path):
         tmp_path, "matrix.atsp", f"{header}EDGE_WEIGHT_SECTION\n{numbers}"
     )._distances.matrix
     assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_nodes_may_be_listed_in_any_order(tmp_path):
+    text = sample("fleet.vrp")
+    mixed = text.replace("2 30 0\n3 30 40\n", "3 30 40\n2 30 0\n")
+    mixed = mixed.replace("1 0\n2 4\n3 6\n4 5\n", "4 5\n1 0\n2 4\n3 6\n")
+    assert mixed != text
+    assert read(tmp_path, "fleet.vrp", mixed).text() == read(tmp_path, "fleet.vrp", text).text()
+
+
+def test_a_column_may_be_free(tmp_path):
+    instance = read(tmp_path, "orlib.txt", sample("orlib.txt").replace("2 3 4 7", "2 0 4 7"))
+    assert instance.text() == Cover([2, 0, 4, 7], [[0, 3], [0, 1, 3], [2, 3]]).text()
 
 
 def test_the_formats_of_one_problem_agree(tmp_path):

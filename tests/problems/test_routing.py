@@ -157,6 +157,14 @@ def test_the_check_finds_overloads_and_long_routes():
     assert len(instance.check({"routes": [[1, 2]]}).violations) == 2
 
 
+@pytest.mark.parametrize(("service", "feasible"), [(2, True), (2.5, False)])
+def test_the_check_counts_service_in_a_routes_duration_but_not_in_its_cost(service, feasible):
+    places = [[0, 0], [3, 4], [-3, 4]]
+    instance = Cvrp(places, demands=[0, 1, 1], capacity=10, max_length=20, service_times=service)
+    verdict = instance.check({"routes": [[1, 2]]})
+    assert (verdict.cost, verdict.feasible) == (16, feasible)
+
+
 def test_every_published_solution_prices_at_its_stated_cost(instances):
     known = best_known(instances)
     solutions = [name for name in known if name.endswith((".opt.tour", ".sol"))]

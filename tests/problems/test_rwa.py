@@ -1,4 +1,4 @@
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -70,6 +70,16 @@ def test_a_small_network_carries_as_many_as_brute_force():
     instance = Rwa(ARCS, requests, 1, hop_limit=5)
     result = instance.solve("rpt", generations=5, population_size=40, seed=1, **HOST)
     assert result.fitness == most(set(ARCS), requests) == instance.check(result.solution).cost
+
+
+def test_the_default_hop_limit_counts_a_link_once_for_both_its_arcs():
+    """Five nodes, all linked, allow three hops. Only a detour of four is left for the last."""
+    arcs = list(permutations(range(5), 2))
+    detour = set(pairwise([0, 2, 3, 4, 1]))
+    requests = [*(arc for arc in arcs if arc not in detour), (0, 1)]
+    in_turn = np.arange(len(requests))
+    assert Rwa(arcs, requests, 1).method("rpt").decoder(in_turn) == len(requests) - 1
+    assert Rwa(arcs, requests, 1, hop_limit=4).method("rpt").decoder(in_turn) == len(requests)
 
 
 def test_an_unreachable_request_is_rejected():
