@@ -41,11 +41,13 @@ card: .venv/$(BACKEND)
 	$(BIN)/python -m benchmarks.speed --backend $(BACKEND)
 
 # Fails if the checked-out commit is slower than BASE. BENCH is a pattern of benchmark names.
+# A shared machine is slow for minutes on end, so the commits take turns in many short rounds.
 BASE ?= main
 BENCH ?= time_
 compare: .venv/dev
 	$(BIN)/asv machine --yes > /dev/null
-	$(BIN)/asv continuous --factor 1.3 --interleave-rounds --bench '$(BENCH)' $(BASE) HEAD
+	$(BIN)/asv continuous --factor 1.3 --interleave-rounds -a rounds=6 -a repeat=2 \
+		--bench '$(BENCH)' $(BASE) HEAD
 
 .venv/core: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
