@@ -16,6 +16,7 @@ import brkga_core as brkga
 from brkga_core._base.keys import Keys
 from brkga_core._base.machine import timed
 from brkga_core._engine.checkpoints.saver import Saver
+from brkga_core._engine.communicator import _Message
 from brkga_core.decoders.cover import Cover
 from brkga_core.decoders.tsp import Tsp
 
@@ -66,7 +67,7 @@ def exchange(options: Options) -> None:
 
     def row(n: int) -> tuple[str, str]:
         with brkga.Brkga(lambda keys: keys[0], n, backend="numpy", population_size=20) as search:
-            message = None, [search.best(2)]  # as MpiTeam.share sends it
+            message = _Message(None, [search.best(2)])  # as MpiCommunicator.allgather sends it
         return f"{n:,}", f"{len(pickle.dumps(message, pickle.HIGHEST_PROTOCOL)):,}"
 
     table(("n", "bytes"), map(row, (100, 1000, 10_000)))
