@@ -13,6 +13,7 @@ from brkga_core.backend import Backend, Device, Setup
 
 _BUILT_IN = {
     "numpy": "brkga_core.backends.numpy:NumpyBackend",
+    "native": "brkga_core.backends.native:NativeBackend",
     "opencl": "brkga_core.backends.opencl:OpenClBackend",
     "cuda": "brkga_core.backends.cuda:CudaBackend",
 }

@@ -19,7 +19,7 @@ def main(about: str | None, *studies: Callable[[Options], None], seeds: int = 3)
     by_name = {study.__name__: study for study in studies}
     parser = argparse.ArgumentParser(description=about)
     parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(by_name))
-    parser.add_argument("--backend", default="opencl")
+    parser.add_argument("--backend", default="native")
     parser.add_argument("--seeds", type=int, default=seeds, help="or repeats, for a timing")
     parser.add_argument("--only", default="", metavar="TEXT", help="cases with this in their name")
     parser.add_argument("--chart", metavar="F", help="where a study draws, if it does")

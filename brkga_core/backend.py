@@ -49,6 +49,7 @@ class Setup:
     device: int = 0
     first_population: int = 0  # on a cluster, the number that addresses population 0's draws
     workers: Any = None  # for `HostDecoding`
+    threads: int | None = None  # for a backend that has its own; None for all the usable cores
     launch_shape: str = "auto"
     should_halt: Callable[[], bool] = lambda: False
 
@@ -147,6 +148,15 @@ class Backend(ABC):
     @abstractmethod
     def decode(self, keys: Keys) -> Population:
         """Decode any number of chromosomes; the keys come back with the decoder's write-back."""
+
+    def evolve_and_sort(self, first: int, breedings: Sequence[Breeding]) -> None:
+        """Make and sort a generation for each breeding, from number `first` on.
+
+        If it raises `Halted`, the generations that it has sorted stand.
+        """
+        for generation, breeding in enumerate(breedings, first):
+            self.evolve(generation, breeding)
+            self.sort()
 
     @property
     def host_seconds(self) -> float:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from brkga_core._decoding.device_code import DeviceCode
 from brkga_core._decoding.launch_decoder import LaunchDecoder
 from brkga_core.backend import Backend, Breeding, Population, Setup
 
-from .cpu_shape import CpuShape
+from .cpu_shape import CpuShape, TicketShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
 from .gpu_shape import GpuShape
 from .job import Job, Step
@@ -52,9 +52,12 @@ class DeviceBackend(Backend):
     a decoder that wants all populations at once.
     """
 
+    cpu_shape: ClassVar[type[CpuShape]] = TicketShape
+    kernel_evaluation: ClassVar[type[Evaluation]] = KernelEvaluation
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._runtime = self.open_runtime(setup.device)
+        self._runtime = self._open_own_runtime()
         self._shapes: list[Shape] = []
         self._evaluation: Evaluation | None = None
         self._sorts = 0  # entries in the lanes' reports
@@ -99,6 +102,12 @@ class DeviceBackend(Backend):
 
     @_on_device
     def exchange(self, count: int) -> None:
+        if len(self._shapes) == 1:
+            self._shapes[0].exchange(count)
+        else:
+            self._exchange_across_lanes(count)
+
+    def _exchange_across_lanes(self, count: int) -> None:
         """The first lane's stream does it all, between events that hold the other streams.
 
         All emigrants are first copied to that lane's spare rows, in the order of their populations.
@@ -121,10 +130,9 @@ class DeviceBackend(Backend):
         for k in range(populations):
             move(k, start, 0, k, inward=True)
             move(k, start + k * count, k + 1, populations, inward=True)
-        if others:
-            exchanged = hub.stream.record()
-            for lane in others:
-                lane.stream.wait(exchanged)
+        exchanged = hub.stream.record()
+        for lane in others:
+            lane.stream.wait(exchanged)
 
     @_on_device
     def extremes(self) -> Fitness:
@@ -210,6 +218,9 @@ class DeviceBackend(Backend):
         self._shapes, self._evaluation = [], None
         self._runtime.close()
 
+    def _open_own_runtime(self) -> Runtime:
+        return self.open_runtime(self.setup.device)
+
     @_on_device
     def _prepare(self) -> None:
         """Choose the launch shape and the lanes, see that they fit, and allocate and compile."""
@@ -217,10 +228,10 @@ class DeviceBackend(Backend):
         decoder = as_runnable(setup.decoder)
         self._code = code = decoder.device_code(setup.n, runtime.device.doubles)
         shape_type = self._shape_type()
-        one_lane = decoder.batch == "all" or (code is not None and shape_type is CpuShape)
+        one_lane = decoder.batch == "all" or (code is not None and issubclass(shape_type, CpuShape))
         jobs = _lane_jobs(setup, code, one_lane)
         sorts = decoder.input == "permutation"
-        evaluation = _evaluation_type(setup, code)
+        evaluation = self.kernel_evaluation if code else _outside_evaluation(setup)
         data = code.data if code else np.zeros(1, np.uint8)
 
         per_lane = Lane.buffer_sizes(jobs[0])
@@ -248,7 +259,7 @@ class DeviceBackend(Backend):
             wanted = self._runtime.device.kind
         if wanted not in self._runtime.shapes:
             raise BackendError(f"the {self.name} backend has no launch_shape {wanted!r}")
-        return CpuShape if wanted == "cpu" else GpuShape
+        return self.cpu_shape if wanted == "cpu" else GpuShape
 
     def _find(self, population: int) -> tuple[Shape, int]:
         """The shape of this population's lane, and its place in that lane."""
@@ -325,7 +336,6 @@ def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Jo
     ]
 
 
-def _evaluation_type(setup: Setup, code: DeviceCode | None) -> type[Evaluation]:
-    if code:
-        return KernelEvaluation
+def _outside_evaluation(setup: Setup) -> type[Evaluation]:
+    """For a decoder that our kernels do not call."""
     return LaunchEvaluation if isinstance(setup.decoder, LaunchDecoder) else HostEvaluation

@@ -1,10 +1,12 @@
 """The CPU launch shape: one launch breeds, sorts and decodes, and one more ranks."""
 
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
-from brkga_core._base.rounding import round_up
+from brkga_core._base.rounding import ceil_div, round_up
 from brkga_core._decoding.device_code import DeviceCode
 
 from .job import Job
@@ -12,72 +14,116 @@ from .lane import Lane
 from .runtime import Buffer, Runtime
 from .shape import Shape
 
-# A driver's thread claims several work-items at once; with too few, one thread would claim all.
-_ITEMS_PER_UNIT = 4
+_ROW_FILES = (
+    "cpu_lanes.h",
+    "cpu_random.h",
+    "cpu_breed.h",
+    "cpu_network.h",
+    "cpu_sort.h",
+    "cpu_advance.c",
+)
+_RUN = 256  # slots that are ranked by counting; more are better merged
+_PIECE = 128  # slots that one group ranks or merges
+_SORT_ARRAYS = 9  # the order, the columns' ends, and seven for the table; see cpu_sort.h
+_PAGE = 4096  # workspaces share none, or a CPU would fetch ahead into another's
+
 _KEYS_PER_TICKET = 4096  # threads contend for each ticket, so short rows share one
-_TICKETS_PER_ITEM = 8  # at least, so that all the threads end together
+_TICKETS_PER_GROUP = 8  # at least, so that all the threads end together
 
 
 class CpuShape(Shape):
-    """A few work-items share the rows, by drawing tickets from a counter; see cpu_advance.c."""
+    """Each thread has a workspace, in which it takes one row after another through its steps."""
 
-    decoder_files = ("cpu_random.h", "cpu_breed.h", "cpu_sort.h", "cpu_advance.c")
-    core_files = (*decoder_files, "cpu_rank.c")
     rows_per_unit = 1
+    workspaces_per_unit: ClassVar[int]
 
     def __init__(
         self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
     ) -> None:
         super().__init__(runtime, lane, code, data, sorts)
         self._advance = self._with_decoder("brkga_advance")
-        self._rank = self._core("brkga_rank")
-        self._items = _ITEMS_PER_UNIT * runtime.compute_units
+        self._rank_runs = self._core("brkga_rank_runs")
+        self._merge_runs = self._core("brkga_merge_runs")
         sizes = self.buffer_sizes(runtime, lane.job, code is not None, sorts)
-        self._workspaces, self.orders, self._spare, self._tickets = map(runtime.allocate, sizes)
-        self._tickets_drawn = 0
-        lane.stream.upload(self._tickets, np.zeros(1, np.uint32))
+        self._workspaces, self.orders, self._spare = map(runtime.allocate, sizes)
+        self._layout = tuple(map(np.int64, _workspace_layout(lane.job, sorts)))
+        runs = ceil_div(lane.job.size, _RUN)
+        self._run_lengths = [np.int64(_RUN << merge) for merge in range((runs - 1).bit_length())]
+
+    @classmethod
+    def files(cls, fused: bool) -> tuple[Sequence[str], Sequence[str]]:
+        return ["cpu_rank.c"] if fused else ["cpu_rank.c", *_ROW_FILES], _ROW_FILES
 
     @classmethod
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:
-        return {"GROUP_SIZE": 1}
+        return {"GROUP_SIZE": 1, "RUN": _RUN, "PIECE": _PIECE, "SORT_ARRAYS": _SORT_ARRAYS}
 
     @classmethod
     def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
         rows = len(job.all_rows)
-        sort_room = _sort_room(job.n) if sorts else 0
-        workspace = 4 * 4 * sort_room + job.scratch_bytes  # the sort has four arrays of integers
-        workspaces = _ITEMS_PER_UNIT * runtime.compute_units * workspace
+        workspace, _ = _workspace_layout(job, sorts)
+        workspaces = cls.workspaces_per_unit * runtime.compute_units * workspace
         # A decoder in our kernel reads its permutation from the workspace.
         orders = 4 * rows * job.stride if sorts and not fused else 0
-        spare_ranks, ticket_counter = 4 * rows, 4
-        return [workspaces, orders, spare_ranks, ticket_counter]
+        spare_ranks = 4 * rows
+        return [workspaces, orders, spare_ranks]
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
         lane = self.lane
         buffers = *lane.now, lane.ranks, *lane.next, self.orders, self._data, self._workspaces
-        share = len(rows) // (_TICKETS_PER_ITEM * self._items)
-        per_ticket = max(min(_KEYS_PER_TICKET // job.stride, share), 1)
-        counter = self._tickets, np.uint32(self._tickets_drawn), np.int32(per_ticket)
-        arguments = job.pack(rows, steps), *buffers, lane.report, *counter
-        lane.stream.launch(self._advance, self._items, 1, *arguments)
-        # Each work-item also gets the one ticket that is not full, or lies past the end.
-        self._tickets_drawn = (self._tickets_drawn + len(rows) // per_ticket + self._items) % 2**32
+        self._deal(len(rows), (job.pack(rows, steps), *buffers, lane.report, *self._layout))
 
     def rank(self, entry: int) -> None:
-        self._launch_rank(range(self.lane.job.populations), entry)
+        self._rank(range(self.lane.job.populations), entry)
+
+    @abstractmethod
+    def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:
+        """Launch `brkga_advance`, so that the threads share these many rows."""
+
+    def _rank(self, populations: range, entry: int) -> None:
+        lane = self.lane
+        groups = lane.job.populations * ceil_div(lane.job.size, _PIECE)
+        given = lane.job.pack(populations), lane.now.scores
+        report = lane.report, np.int64(lane.entry(entry))
+        # Each merge goes to the other array, and the last one must end in the lane's.
+        made, spare = lane.ranks, self._spare
+        if len(self._run_lengths) % 2:
+            made, spare = spare, made
+        lane.stream.launch(self._rank_runs, groups, 1, *given, made, *report)
+        for length in self._run_lengths:
+            lane.stream.launch(self._merge_runs, groups, 1, *given, made, spare, *report, length)
+            made, spare = spare, made
+
+
+class TicketShape(CpuShape):
+    """For a driver's threads: a few groups draw their rows from a counter; see cpu_advance.c."""
+
+    # A driver's thread claims several groups at once; with too few, one thread would claim all.
+    workspaces_per_unit = 4
+
+    def __init__(
+        self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
+    ) -> None:
+        super().__init__(runtime, lane, code, data, sorts)
+        self._groups = self.workspaces_per_unit * runtime.compute_units
+        self._tickets, self._tickets_drawn = runtime.allocate(4), 0
+        lane.stream.upload(self._tickets, np.zeros(1, np.uint32))
 
     def warm_up(self) -> None:
         super().warm_up()
         self.advance(self.lane.job, range(0), 0)
-        self._launch_rank(range(0), 0)
+        self._rank(range(0), 0)
 
-    def _launch_rank(self, populations: range, entry: int) -> None:
-        lane = self.lane
-        buffers = lane.now.scores, lane.ranks, self._spare, lane.report
-        arguments = lane.job.pack(populations), *buffers, np.int32(lane.entry(entry))
-        lane.stream.launch(self._rank, lane.job.populations, 1, *arguments)
+    def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:
+        share = rows // (_TICKETS_PER_GROUP * self._groups)
+        per_ticket = max(min(_KEYS_PER_TICKET // self.lane.job.stride, share), 1)
+        counter = self._tickets, np.uint32(self._tickets_drawn), np.int32(per_ticket)
+        self.lane.stream.launch(self._advance, self._groups, 1, *arguments, *counter)
+        # Each group also gets the one ticket that is not full, or lies past the end.
+        self._tickets_drawn = (self._tickets_drawn + rows // per_ticket + self._groups) % 2**32
 
 
-def _sort_room(n: int) -> int:
-    """As `brkga_sort_room` in cpu_sort.h."""
-    return max(round_up(n, 32) + 64, 256)
+def _workspace_layout(job: Job, sorts: bool) -> tuple[int, int]:
+    """The bytes of a workspace, and the integers in each of the sort's arrays at its start."""
+    room = job.stride + 256 if sorts else 0  # for padding, and for the radix sort's counts
+    return round_up(4 * _SORT_ARRAYS * room + job.scratch_bytes, _PAGE), room

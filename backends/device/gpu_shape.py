@@ -1,6 +1,6 @@
 """The GPU launch shape: a launch each to breed, sort, decode and rank."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 
 import numpy as np
@@ -23,8 +23,6 @@ _DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over 
 
 
 class GpuShape(Shape):
-    core_files = ("gpu_breed.c", "sort_32.h", "segmented_sort.c", "sort_64.h", "segmented_sort.c")
-    decoder_files = ("gpu_decode.c",)
     rows_per_unit = _DECODE_GROUP_SIZE
 
     def __init__(
@@ -42,6 +40,11 @@ class GpuShape(Shape):
         self._sorted_keys = data  # a stand-in: the kernel needs a buffer even where it reads none
         if self._permuting:
             self._sorted_keys, self.orders = self._permuting.output
+
+    @classmethod
+    def files(cls, fused: bool) -> tuple[Sequence[str], Sequence[str]]:
+        sorts = "sort_32.h", "segmented_sort.c", "sort_64.h", "segmented_sort.c"
+        return ["gpu_breed.c", *sorts], ["gpu_decode.c"]
 
     @classmethod
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:

@@ -1,14 +1,14 @@
 """The little that a device backend must supply: buffers, streams, programs and launches."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
 
 from brkga_core._base.cache import cache_folder
-from brkga_core._base.errors import BackendError, BrkgaError, InputError
+from brkga_core._base.errors import BackendError, BrkgaError, InputError, RefusedSourceError
 from brkga_core._base.keys import Array
 from brkga_core._io.files import replace_file
 from brkga_core.backend import Device
@@ -72,6 +72,9 @@ class Runtime(ABC):
     @abstractmethod
     def build(self, source: str) -> Program: ...
 
+    def build_all(self, sources: Sequence[str]) -> list[Program]:
+        return [self.build(source) for source in sources]
+
     @abstractmethod
     def allocate(self, size: int) -> Buffer:
         """Device memory that lasts until `close`."""
@@ -96,7 +99,7 @@ def build_error(device: Device, source: str, log: str) -> BrkgaError:
         saved.parent.mkdir(parents=True, exist_ok=True)
         replace_file(saved, source)
         message += f"\nThe whole source is in {saved}"
-    return InputError(message) if '#line 1 "decoder"' in source else BackendError(message)
+    return RefusedSourceError(message) if '#line 1 "decoder"' in source else BackendError(message)
 
 
 def out_of_memory(device: Device, error: Exception) -> BackendError:

@@ -1,7 +1,7 @@
 """What the two launch shapes have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -22,8 +22,6 @@ class Shape(ABC):
     `code` is the decoder if it runs in our kernels, and `data` the buffer with its bound data.
     """
 
-    core_files: ClassVar[tuple[str, ...]]
-    decoder_files: ClassVar[tuple[str, ...]]
     #: The rows to give each compute unit, at the least, to keep it busy.
     rows_per_unit: ClassVar[int]
 
@@ -33,18 +31,26 @@ class Shape(ABC):
         self.lane = lane
         self._data = data
         self._group_size = self.macros(runtime)["GROUP_SIZE"]
-        self._core = runtime.build(self.source(runtime, None))
-        self._with_decoder = runtime.build(self.source(runtime, code)) if code else self._core
+        programs = runtime.build_all(self.sources(runtime, code))
+        self._core, self._with_decoder = programs[0], programs[-1]
         self._move_rows = self._core("brkga_move_rows")
         #: The permutations of the rows in `lane.next`, for a decoder outside our kernels.
         self.orders: Buffer = data
 
     @classmethod
-    def source(cls, runtime: Runtime, code: DeviceCode | None) -> str:
-        """The program with this decoder; or the core program, which all decoders share."""
-        files = cls.decoder_files if code else ("rows.c", *cls.core_files)
+    def sources(cls, runtime: Runtime, code: DeviceCode | None) -> list[str]:
+        """The core program, which all decoders share; and the one with this decoder, if any."""
         macros = {**runtime.macros, **cls.macros(runtime)}
-        return assemble(runtime.dialect, [*_COMMON_FILES, *files], macros, code)
+        core, with_decoder = cls.files(fused=code is not None)
+        sources = [assemble(runtime.dialect, [*_COMMON_FILES, "rows.c", *core], macros)]
+        if code:
+            sources.append(assemble(runtime.dialect, [*_COMMON_FILES, *with_decoder], macros, code))
+        return sources
+
+    @classmethod
+    @abstractmethod
+    def files(cls, fused: bool) -> tuple[Sequence[str], Sequence[str]]:
+        """This shape's files of kernels: those of the core, and those that call a decoder."""
 
     @classmethod
     @abstractmethod
@@ -72,6 +78,15 @@ class Shape(ABC):
         arguments = lane.job.pack(rows), *lane.now, lane.ranks, *stage, *scalars
         stream.launch(self._move_rows, max(len(rows), 1), self._group_size, *arguments)
 
+    def exchange(self, count: int) -> None:
+        """Among this lane's populations: one launch stages the emigrants, and one places them."""
+        lane, kernel = self.lane, self._core("brkga_migrate")
+        emigrants = lane.job.populations * count
+        for inward, rows in (False, emigrants), (True, (lane.job.populations - 1) * emigrants):
+            scalars = np.int32(count), np.int32(inward)
+            arguments = lane.job.pack(range(rows)), *lane.now, lane.ranks, *lane.next, *scalars
+            lane.stream.launch(kernel, max(rows, 1), self._group_size, *arguments)
+
     def take_fitness(self, job: Job, rows: range, fitness: Buffer) -> None:
         """Turn what a user's own kernels left in `fitness` into the rows' scores."""
         kernel = self._core("brkga_take_fitness")
@@ -82,3 +97,4 @@ class Shape(ABC):
         """Launch with nothing to do, because some drivers finish compiling at the first launch."""
         lane = self.lane
         self.move_rows(lane.stream, 0, 0, lane.next, range(0), inward=False)
+        self.exchange(0)

@@ -1,38 +1,59 @@
-// The CPU shape: a work-item takes one chromosome through all its steps while it is in cache.
+// The CPU shape: a thread takes one chromosome through all its steps while it is in cache.
 
-// A few long-lived work-items draw tickets from a counter, so that each reuses one warm workspace
-// and slow rows do not hold the others up. The counter never resets: `first_ticket` is its value.
+// A workspace has the sort's arrays, and then the decoder's scratch memory.
+BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const f32 *old_keys,
+                                    GLOBAL const u64 *old_scores, GLOBAL const i32 *ranks,
+                                    GLOBAL f32 *keys, GLOBAL u64 *scores, GLOBAL i32 *orders,
+                                    GLOBAL const u8 *data, GLOBAL u8 *workspace,
+                                    GLOBAL u64 *report, i64 sort_room) {
+  const brkga_sort_space space = brkga_sort_space_at(workspace, sort_room);
+  GLOBAL f32 *chromosome = keys + (i64)row * job->stride;
+  if (job->steps & BRKGA_BREED)
+    brkga_breed_row(job, row, old_keys, old_scores, ranks, chromosome, scores + row);
+  if (row < job->elites * job->populations) return;
+#if BRKGA_PERMUTATION || !BRKGA_DECODER
+  if (job->steps & BRKGA_SORT) brkga_sort_row(chromosome, job->n, space);
+#endif
+#if BRKGA_DECODER
+  GLOBAL u8 *scratch = workspace + BRKGA_SORT_ARRAYS * sort_room * sizeof(i32);
+  if (job->steps & BRKGA_DECODE)
+    scores[row] = brkga_decode(job, chromosome, space.order, (GLOBAL f32 *)space.ends, data, scratch,
+                               report);
+#else
+  if (job->steps & BRKGA_SORT)
+    for (i32 i = 0; i < job->n; ++i) orders[(i64)row * job->stride + i] = space.order[i];
+#endif
+}
+
+#ifdef BRKGA_WORKER
+
+// Our own threads deal the groups out among themselves, so a group is a row.
 BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
                            GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
-                           GLOBAL u64 *report, GLOBAL u32 *tickets, u32 first_ticket,
-                           i32 rows_per_ticket) {
-  const i64 room = job.steps & BRKGA_SORT ? brkga_sort_room(job.n) : 0;
-  const i64 sort_bytes = 4 * room * sizeof(i32);  // for the four arrays of its space
-  GLOBAL i32 *own = (GLOBAL i32 *)(workspaces + BRKGA_GROUP * (sort_bytes + job.scratch_bytes));
-  const brkga_sort_space space = {own, own + room, own + 2 * room, own + 3 * room};
+                           GLOBAL u64 *report, i64 workspace_bytes, i64 sort_room) {
+  brkga_advance_row(&job, job.first_row + BRKGA_GROUP, old_keys, old_scores, ranks, keys, scores,
+                    orders, data, workspaces + BRKGA_WORKER * workspace_bytes, report, sort_room);
+}
 
+#else
+
+// A driver does not say which of its threads runs a group. So a few long-lived groups, each with one
+// warm workspace, draw tickets from a counter. It never resets: `first_ticket` is its value.
+BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
+                           GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
+                           GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
+                           GLOBAL u64 *report, i64 workspace_bytes, i64 sort_room,
+                           GLOBAL u32 *tickets, u32 first_ticket, i32 rows_per_ticket) {
   for (i64 at = 0, left = 0;; ++at, --left) {
     if (left == 0) {
       left = rows_per_ticket;
       at = left * (atomic_inc(tickets) - first_ticket);
     }
     if (at >= job.rows) return;
-    const i32 row = job.first_row + at;
-    GLOBAL f32 *chromosome = keys + (i64)row * job.stride;
-    if (job.steps & BRKGA_BREED)
-      brkga_breed_row(&job, row, old_keys, old_scores, ranks, chromosome, scores + row);
-    if (row < job.elites * job.populations) continue;
-#if BRKGA_PERMUTATION || !BRKGA_DECODER
-    if (job.steps & BRKGA_SORT) brkga_sort_row(chromosome, job.n, space);
-#endif
-#if BRKGA_DECODER
-    if (job.steps & BRKGA_DECODE)
-      scores[row] = brkga_decode(&job, chromosome, space.order, (GLOBAL f32 *)space.items, data,
-                                 (GLOBAL u8 *)(own + 4 * room), report);
-#else
-    if (job.steps & BRKGA_SORT)
-      for (i32 i = 0; i < job.n; ++i) orders[(i64)row * job.stride + i] = space.order[i];
-#endif
+    brkga_advance_row(&job, job.first_row + at, old_keys, old_scores, ranks, keys, scores, orders,
+                      data, workspaces + BRKGA_GROUP * workspace_bytes, report, sort_room);
   }
 }
+
+#endif

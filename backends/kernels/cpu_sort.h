@@ -1,123 +1,151 @@
-// The permutation that sorts one chromosome, in linear time. OpenCL only, for its vector types.
+// The permutation that sorts one chromosome, with no branch that depends on the keys.
 //
-// A comparison sort spends its time on branches that the processor cannot predict. But keys are
-// nearly uniform, so a key's value already tells where it belongs, to within a few places:
+// Each key is packed with its gene's index into one 32-bit item, so that ties go by index. A short
+// chromosome fits one block of cpu_network.h, which sorts it whole. A long one is sorted in linear
+// time. Keys are nearly uniform, so a key's value tells where it belongs, to within a few places:
 //
-// 1. Pack each key with its gene's index into one 32-bit item, so that ties go by index.
-// 2. Count the keys in each of n / 2 to n equal buckets, and put each item into its bucket.
-// 3. Only the items within a bucket are now out of order. A round of odd-even transposition compares
-//    all neighbours at once, 16 to a vector and with no branch. It takes as many rounds as the
-//    fullest bucket has items.
+// 1. Drop each item into one of about n / 8 equal buckets, which are the columns of a table. The
+//    item needs only the key's place within its bucket, which leaves room for the index.
+// 2. Sort the top 16 rows of the columns, a block at a time.
+// 3. Copy the columns out, one after another. The rare deeper one is sorted by itself.
 //
-// A key has 24 bits, so with over 256 genes its top bits fall off the item. Items are therefore
-// compared by the sign of their wrapped difference, which is right while they are under 2^31 apart.
-// A bucket spans 2^25, so that is 64 buckets. Any gap so wide has 32 empty buckets from a multiple
-// of 16, which is cheap to test for.
-//
-// Keys that a decoder has written may be far from uniform. If they crowd into a bucket, step 3 would
-// be slow; if they leave a wide gap, its comparison would be wrong. They take a radix sort instead.
+// Keys that a decoder has written may be far from uniform. If they overflow a column, they take a
+// radix sort instead.
 
-#define BRKGA_MOST_IN_BUCKET 64  // uniform keys never come near it: a bucket holds two on average
-#define BRKGA_LANE_INDEX (int16)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
+#define BRKGA_MEAN_DEPTH 8     // at most; then one column in 270 is deeper than the network,
+#define BRKGA_COLUMN_DEPTH 24  // and one in a million overflows
+#define BRKGA_BLOCK (BRKGA_COLUMN_DEPTH * BRKGA_LANES)  // columns of the table, row by row
+#define BRKGA_NO_ITEM 0x7FFFFFFF
+#define BRKGA_KEYS_AT_ONCE 256       // are packed and then dropped, while in the first cache
+#define BRKGA_MOST_TO_BUCKET 400000  // so that a column's number has 16 bits
 
-typedef struct __attribute__((packed)) { uint16 lanes; } brkga_unaligned;
+// `ends` has the place in the table for each column's next item.
+typedef struct { GLOBAL i32 *order, *ends, *table; } brkga_sort_space;
 
-// Each array has room for `brkga_sort_room(n)` integers. The names are for steps 1 and 2: step 3 and
-// the radix sort reuse `items` and `buckets` as spare arrays.
-typedef struct { GLOBAL i32 *order, *items, *buckets, *counts; } brkga_sort_space;
+// There are `factor << shift` buckets. The factor has few bits, so its product with a key's 24 fits.
+typedef struct { i32 factor, shift, index_bits; } brkga_buckets;
 
-// Whole pairs of vectors with padding after them, and no fewer than the radix sort's 256 counts.
-DEVICE i32 brkga_sort_room(i32 n) { return max((n + 31) / 32 * 32 + 64, 256); }
-
-// Each lane gets the sum of the lanes up to it, in four doubling steps.
-DEVICE int16 brkga_running_sum(int16 x) {
-  x += (int16)(0, x.s0, x.s12, x.s3456, x.s789a, x.sbcde);
-  x += (int16)((int2)0, x.s01, x.s2345, x.s6789, x.sabcd);
-  x += (int16)((int4)0, x.s0123, x.s456789ab);
-  return x + (int16)((int8)0, x.lo);
+// There are BRKGA_SORT_ARRAYS of `room` integers, and the table takes all but two.
+DEVICE brkga_sort_space brkga_sort_space_at(GLOBAL u8 *workspace, i64 room) {
+  GLOBAL i32 *start = (GLOBAL i32 *)workspace;
+  const brkga_sort_space space = {start, start + room, start + 2 * room};
+  return space;
 }
 
-DEVICE i32 brkga_greatest(int16 x) {
-  const int8 eight = BRKGA_MAX(x.lo, x.hi);
-  const int4 four = BRKGA_MAX(eight.lo, eight.hi);
-  const int2 two = BRKGA_MAX(four.lo, four.hi);
-  return BRKGA_MAX(two.x, two.y);
+DEVICE i32 brkga_bit_length(i32 x) { return 64 - BRKGA_LEADING_ZEROS((u64)x); }
+
+DEVICE void brkga_network_sort(GLOBAL const f32 *keys, i32 n, GLOBAL i32 *order) {
+  union { i32 one[BRKGA_ROWS * BRKGA_LANES]; brkga_lanes rows[BRKGA_ROWS]; } items;
+  for (i32 i = 0; i < ((n + 15) & ~15); ++i) {
+    const i32 item = ((i32)(keys[i] * BRKGA_GRID) - BRKGA_GRID / 2) * 256 + i;
+    items.one[i] = i < n ? item : BRKGA_NO_ITEM;
+  }
+  brkga_lanes rows[BRKGA_ROWS];
+  BRKGA_UNROLL
+  for (i32 row = 0; row < BRKGA_ROWS; ++row)
+    rows[row] = row * BRKGA_LANES < n ? items.rows[row] : (brkga_lanes){0} + BRKGA_NO_ITEM;
+  brkga_sort_columns(rows);
+  brkga_merge_columns(rows);
+  brkga_turned turned;
+  brkga_turn(rows, 255, &turned);
+  BRKGA_UNROLL
+  for (i32 lane = 0; lane < BRKGA_LANES; ++lane)
+    brkga_copy_column(&turned, lane, order + BRKGA_ROWS * lane);
 }
 
-// Turns counts into starts. Returns the greatest count, and whether 32 buckets on end are empty.
-DEVICE i32 brkga_find_starts(GLOBAL int16 *counts, i32 vectors, bool *gap) {
-  int16 total = 0, greatest = 0;
-  for (i32 i = 0; i < vectors; ++i) {
-    const int16 count = counts[i], ends = brkga_running_sum(count);
-    greatest = BRKGA_MAX(greatest, count);
-    counts[i] = total + ends - count;
-    total += ends.sf;
-  }
-  GLOBAL i32 *starts = (GLOBAL i32 *)counts;
-  starts[16 * vectors] = total.s0;
-  *gap = false;
-  for (i32 i = 0; i + 2 <= vectors; ++i) *gap |= starts[16 * i] == starts[16 * i + 32];
-  return brkga_greatest(greatest);
+// Whole blocks of them, a little more than one for each BRKGA_MEAN_DEPTH keys.
+DEVICE brkga_buckets brkga_buckets_for(i32 n) {
+  const i32 wanted = ((n - 1) / (BRKGA_MEAN_DEPTH * BRKGA_LANES) + 1) * BRKGA_LANES;
+  const i32 shift = BRKGA_MAX(brkga_bit_length(wanted) - 6, 0);
+  const brkga_buckets buckets = {((wanted - 1) >> shift) + 1, shift, brkga_bit_length(n - 1)};
+  return buckets;
 }
 
-// One round: each of `firsts` gets the lower item, by their wrapped difference.
-DEVICE void brkga_order_pairs(GLOBAL i32 *firsts, GLOBAL i32 *seconds, i32 vectors) {
-  GLOBAL brkga_unaligned *left = (GLOBAL brkga_unaligned *)firsts;
-  GLOBAL brkga_unaligned *right = (GLOBAL brkga_unaligned *)seconds;
-  for (i32 i = 0; i < vectors; ++i) {
-    const uint16 a = left[i].lanes, b = right[i].lanes;
-    const int16 swap = as_int16(a - b) > 0;
-    left[i].lanes = swap ? b : a;
-    right[i].lanes = swap ? a : b;
-  }
-}
-
-// Step 3. With the even and the odd positions in arrays of their own, neighbours are in the same
-// lane of two vectors. The padding sorts last. At the end, each item is cut down to its index.
-DEVICE void brkga_finish_buckets(brkga_sort_space space, i32 n, i32 index_bits, i32 rounds) {
-  const i32 vectors = (n + 31) / 32, index_mask = (1 << index_bits) - 1;
-  const uint16 last = ((u32)BRKGA_GRID << index_bits) - 1;
-  GLOBAL uint16 *order = (GLOBAL uint16 *)space.order;
-  GLOBAL uint16 *even = (GLOBAL uint16 *)space.items, *odd = (GLOBAL uint16 *)space.buckets;
-  GLOBAL brkga_unaligned *padding = (GLOBAL brkga_unaligned *)(space.order + n);
-  padding[0].lanes = padding[1].lanes = last;
-  for (i32 i = 0; i < vectors; ++i) {
-    const uint16 a = order[2 * i], b = order[2 * i + 1];
-    even[i] = (uint16)(a.even, b.even);
-    odd[i] = (uint16)(a.odd, b.odd);
-  }
-  even[vectors] = last;
-  for (i32 round = 0; round < rounds; ++round) {
-    if (round & 1) brkga_order_pairs(space.buckets, space.items + 1, vectors);
-    else brkga_order_pairs(space.items, space.buckets, vectors);
-  }
-  for (i32 i = 0; i < vectors; ++i) {
-    const uint16 a = even[i] & index_mask, b = odd[i] & index_mask;
-    order[2 * i] = ((uint16)(a.lo, b.lo)).s08192a3b4c5d6e7f;
-    order[2 * i + 1] = ((uint16)(a.hi, b.hi)).s08192a3b4c5d6e7f;
+// One more column than there are buckets takes the padding.
+DEVICE void brkga_clear_table(i32 blocks, brkga_sort_space space) {
+  for (i32 block = 0; block <= blocks; ++block) {
+    for (i32 lane = 0; lane < BRKGA_LANES; ++lane)
+      space.ends[(i64)block * BRKGA_LANES + lane] = block * BRKGA_BLOCK + lane;
+    GLOBAL brkga_lanes *rows = (GLOBAL brkga_lanes *)space.table + (i64)block * BRKGA_COLUMN_DEPTH;
+    BRKGA_UNROLL
+    for (i32 row = 0; row < BRKGA_ROWS; ++row) rows[row] = (brkga_lanes){0} + BRKGA_NO_ITEM;
   }
 }
 
-// Steps 1 and 2, then 3. Returns false, with nothing sorted, for keys that are too uneven.
+// Step 1, for `count` keys from gene `start`.
+BRKGA_INLINE void brkga_drop_items(GLOBAL const f32 *keys, i32 start, i32 count,
+                                   brkga_buckets buckets, brkga_sort_space space) {
+  const i32 place_bits = 24 - buckets.shift, needless_bits = brkga_bit_length(buckets.factor) - 1;
+  const i32 spare = buckets.factor << buckets.shift;
+  // A column that overflows runs into the next ones, and wraps round to stay in the table.
+  const u32 wrap = (1 << brkga_bit_length((spare + BRKGA_LANES) * BRKGA_COLUMN_DEPTH - 1)) - 1;
+  union { u16 one[BRKGA_KEYS_AT_ONCE]; u64 four[BRKGA_KEYS_AT_ONCE / 4]; } columns;
+  u32 items[BRKGA_KEYS_AT_ONCE];
+  for (i32 i = 0; i < ((count + 15) & ~15); ++i) {
+    const u32 scaled = (i32)(keys[i] * BRKGA_GRID) * (u32)buckets.factor;
+    const u32 place = (scaled & ((1 << place_bits) - 1)) >> needless_bits;
+    columns.one[i] = i < count ? scaled >> place_bits : spare;
+    items[i] = place << buckets.index_bits | (start + i);
+  }
+  // A count must wait until the places of all earlier stores are known, so those are put off.
+  for (i64 i = 0; i < (count + 7) / 8; ++i) {
+    const u64 eight[2] = {columns.four[2 * i], columns.four[2 * i + 1]};
+    u32 places[8];
+    BRKGA_UNROLL
+    for (i32 j = 0; j < 8; ++j) {
+      const u16 column = eight[j / 4] >> 16 * (j % 4);
+      places[j] = space.ends[column];
+      space.ends[column] = places[j] + BRKGA_LANES;
+    }
+    BRKGA_UNROLL
+    for (i32 j = 0; j < 8; ++j) space.table[places[j] & wrap] = items[8 * i + j];
+  }
+}
+
+DEVICE void brkga_sort_deep_column(GLOBAL const i32 *column, i32 depth, i32 mask, GLOBAL i32 *to) {
+  i32 items[BRKGA_COLUMN_DEPTH];
+  for (i32 row = 0; row < BRKGA_COLUMN_DEPTH; ++row)
+    items[row] = row < depth ? column[row * BRKGA_LANES] : BRKGA_NO_ITEM;
+  for (i32 row = 0; row < depth; ++row) {
+    i32 rank = 0;
+    for (i32 other = 0; other < BRKGA_COLUMN_DEPTH; ++other) rank += items[other] < items[row];
+    to[rank] = items[row] & mask;
+  }
+}
+
+// Steps 2 and 3 for one block, to `order` from `done` on. Returns its new `done`; -1 on an overflow.
+BRKGA_INLINE i64 brkga_empty_block(brkga_sort_space space, i64 block, i32 mask, i64 done) {
+  GLOBAL const i32 *table = space.table + block * BRKGA_BLOCK;
+  brkga_lanes rows[BRKGA_ROWS];
+  BRKGA_UNROLL
+  for (i32 row = 0; row < BRKGA_ROWS; ++row) rows[row] = ((GLOBAL const brkga_lanes *)table)[row];
+  brkga_sort_columns(rows);
+  brkga_turned turned;
+  brkga_turn(rows, mask, &turned);
+  BRKGA_UNROLL
+  for (i32 lane = 0; lane < BRKGA_LANES; ++lane) {
+    const u32 depth = (u32)(space.ends[block * BRKGA_LANES + lane] - block * BRKGA_BLOCK) / BRKGA_LANES;
+    brkga_copy_column(&turned, lane, space.order + done);  // the next goes over what is no item
+    if (BRKGA_UNLIKELY(depth > BRKGA_ROWS)) {
+      if (depth > BRKGA_COLUMN_DEPTH) return -1;
+      brkga_sort_deep_column(table + lane, depth, mask, space.order + done);
+    }
+    done += depth;
+  }
+  return done;
+}
+
+// Returns false, with nothing sorted, for keys that are too uneven.
 DEVICE bool brkga_bucket_sort(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
-  const i32 index_bits = max(32 - (i32)clz(n - 1), 5), bucket_bits = index_bits - 1;
-  const i32 bucket_vectors = 1 << (bucket_bits - 4);
-  for (i32 i = 0; i < bucket_vectors; ++i) ((GLOBAL int16 *)space.counts)[i] = 0;
-  for (i32 i = 0; i < (n + 15) / 16; ++i) {
-    const int16 steps = convert_int16(((GLOBAL const float16 *)keys)[i] * (f32)BRKGA_GRID);
-    ((GLOBAL int16 *)space.buckets)[i] = steps >> (24 - bucket_bits);
-    ((GLOBAL int16 *)space.items)[i] = steps << index_bits | (16 * i + BRKGA_LANE_INDEX);
-  }
-#pragma unroll 8
-  for (i32 i = 0; i < n; ++i) ++space.counts[(u32)space.buckets[i]];
-  bool gap;
-  const i32 fullest = brkga_find_starts((GLOBAL int16 *)space.counts, bucket_vectors, &gap);
-  if (gap || fullest > BRKGA_MOST_IN_BUCKET) return false;
-#pragma unroll 8
-  for (i32 i = 0; i < n; ++i)
-    space.order[(u32)space.counts[(u32)space.buckets[i]]++] = space.items[i];
-  brkga_finish_buckets(space, n, index_bits, fullest);
-  return true;
+  const brkga_buckets buckets = brkga_buckets_for(n);
+  const i32 blocks = (buckets.factor << buckets.shift) / BRKGA_LANES;
+  brkga_clear_table(blocks, space);
+  for (i32 start = 0; start < n; start += BRKGA_KEYS_AT_ONCE)
+    brkga_drop_items(keys + start, start, BRKGA_MIN(n - start, BRKGA_KEYS_AT_ONCE), buckets, space);
+  i64 done = 0;
+  for (i32 block = 0; block < blocks && done >= 0; ++block)
+    done = brkga_empty_block(space, block, (1 << buckets.index_bits) - 1, done);
+  return done >= 0;
 }
 
 // A stable pass over one byte of the keys.
@@ -133,15 +161,18 @@ DEVICE void brkga_radix_pass(GLOBAL const i32 *steps, i32 n, i32 shift, GLOBAL i
   for (i32 i = 0; i < n; ++i) to[counts[steps[from[i]] >> shift & 255]++] = from[i];
 }
 
+// By the three bytes of a key's step, from the lowest.
+DEVICE void brkga_radix_sort(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
+  GLOBAL i32 *steps = space.table, *spare = space.table + n;
+  for (i32 i = 0; i < n; ++i) steps[i] = (i32)(keys[i] * BRKGA_GRID), spare[i] = i;
+  brkga_radix_pass(steps, n, 0, space.ends, spare, space.order);
+  brkga_radix_pass(steps, n, 8, space.ends, space.order, spare);
+  brkga_radix_pass(steps, n, 16, space.ends, spare, space.order);
+}
+
 // Leaves the permutation in `space.order`.
 DEVICE void brkga_sort_row(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
-  if (brkga_bucket_sort(keys, n, space)) return;
-  for (i32 i = 0; i < n; ++i) {
-    space.buckets[i] = (i32)(keys[i] * BRKGA_GRID);
-    space.items[i] = i;
-  }
-  // The three bytes of a key's step, from the lowest.
-  brkga_radix_pass(space.buckets, n, 0, space.counts, space.items, space.order);
-  brkga_radix_pass(space.buckets, n, 8, space.counts, space.order, space.items);
-  brkga_radix_pass(space.buckets, n, 16, space.counts, space.items, space.order);
+  if (n <= BRKGA_ROWS * BRKGA_LANES) brkga_network_sort(keys, n, space.order);
+  else if (n > BRKGA_MOST_TO_BUCKET || !brkga_bucket_sort(keys, n, space))
+    brkga_radix_sort(keys, n, space);
 }

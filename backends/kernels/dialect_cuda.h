@@ -32,5 +32,6 @@ typedef double f64;
 #define BRKGA_LEADING_ZEROS(x) __clzll((i64)(x))
 #define BRKGA_BIT_COUNT(x) __popcll(x)
 #define BRKGA_MUL_HI(a, b) __umul64hi(a, b)
+#define BRKGA_UNROLL _Pragma("unroll")
 #define BRKGA_UNLIKELY(x) (x)
 #define BRKGA_EXACT(name) name

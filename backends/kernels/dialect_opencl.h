@@ -11,6 +11,7 @@ typedef ushort u16;
 typedef uint u32;
 typedef ulong u64;
 typedef float f32;
+typedef ulong4 brkga_four_words;
 
 #if BRKGA_DOUBLES
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
@@ -30,17 +31,27 @@ typedef double f64;
 #define BRKGA_ATOMIC_CAS(place, expected, value) atomic_cmpxchg(place, expected, value)
 #define BRKGA_F32_BITS(x) as_uint(x)
 #define BRKGA_LEADING_ZEROS(x) ((i32)clz((u64)(x)))
+#define BRKGA_UNROLL _Pragma("unroll")
+#define BRKGA_JOIN(a, b) a##b
+#define BRKGA_VECTOR(lanes) BRKGA_JOIN(int, lanes)
+#define BRKGA_HALF_PRODUCT(x, factor) (((x) & 0xFFFFFFFF) * (factor))
 
 #if BRKGA_POCL
 #define BRKGA_INLINE static inline __attribute__((always_inline))
 #define BRKGA_BIT_COUNT(x) __builtin_popcountl((u64)(x))
 #define BRKGA_UNLIKELY(x) __builtin_expect((x) != 0, 0)
 #define BRKGA_PREFETCH(place) __builtin_prefetch((const void *)(size_t)(place))
+#define BRKGA_PLAIN_LOOP _Pragma("clang loop unroll(disable) vectorize(disable)")
+#define BRKGA_SHUFFLE(a, b, lane, by) __builtin_shufflevector(a, b, BRKGA_EACH_LANE(lane, by))
 #else
 #define BRKGA_INLINE static inline
 #define BRKGA_BIT_COUNT(x) ((i32)popcount((u64)(x)))
 #define BRKGA_PREFETCH(place)
 #define BRKGA_UNLIKELY(x) (x)
+#define BRKGA_PLAIN_LOOP
+#define BRKGA_UNSIGNED(lanes) BRKGA_JOIN(uint, lanes)
+#define BRKGA_SHUFFLE(a, b, lane, by) \
+  shuffle2(a, b, (BRKGA_UNSIGNED(BRKGA_LANES))(BRKGA_EACH_LANE(lane, by)))
 #endif
 
 // A correctly rounded function. PoCL can vectorise the compiler's own, but not its library's.

@@ -19,7 +19,7 @@ typedef struct {
 #define BRKGA_GRID 16777216
 #define BRKGA_GRID_STEP (1.0f / BRKGA_GRID)
 
-// PoCL calls its own min, max, vload and vstore without inlining them, so hot loops avoid those.
+// PoCL calls its own min and max without inlining them, so hot loops avoid those.
 #define BRKGA_MIN(a, b) ((b) < (a) ? (b) : (a))
 #define BRKGA_MAX(a, b) ((b) > (a) ? (b) : (a))
 

@@ -25,7 +25,7 @@ BRKGA_INLINE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 pu
   x.b = job->generation;
   x.c = job->first_population + population;
   x.d = purpose;
-#pragma unroll
+  BRKGA_UNROLL
   for (i32 round = 0; round < 10; ++round) x = brkga_round(x, job->seed, round);
   return x;
 }

@@ -2,7 +2,8 @@
 
 errors   the exceptions that users see
 keys     the grid that keys lie on, and `draws`, the random numbers that make them
-machine  its cores, its memory and its clock
+machine  its memory and its clock
+cores    how many of them this process may use
 atomic   writes a file whole or not at all
 cache    keeps on disk what is slow to make
 public   marks what users import

@@ -30,6 +30,10 @@ class TooLargeError(InputError):
     """The populations do not fit the device, though they may fit another."""
 
 
+class RefusedSourceError(InputError):
+    """A backend's compiler refuses a C decoder, though another's may take it."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, with the likely meaning."""
     names = list(known)

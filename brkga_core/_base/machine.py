@@ -1,4 +1,4 @@
-"""What this machine offers: cores, memory and a clock."""
+"""What this machine offers: memory and a clock."""
 
 import os
 import time
@@ -11,12 +11,6 @@ from .errors import TooLargeError
 _GENEROUS_MEMORY = 1 << 44  # 16 TiB, so that a system that does not tell refuses nothing
 # Where versions 2 and 1 of Linux's control groups state a container's limit.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def host_memory() -> int:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .device_code import DeviceCode
 
+HOST_DIALECT = Path(__file__).with_name("host") / "dialect_host.h"
 _ENTRY_HEADER = Path(__file__).with_name("entry.h")
 
 

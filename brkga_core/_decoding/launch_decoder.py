@@ -11,6 +11,8 @@ from .decoder import Decoder
 from .forms import Function, HostCode, Input
 from .python_decoder import PythonDecoder, check_binding
 
+NEEDS_A_DRIVER = "a launch_decoder runs kernels: it needs the backend 'opencl' or 'cuda'"
+
 
 @public("brkga_core")
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class LaunchDecoder(PythonDecoder):
     runs_on_device = True
 
     def host_code(self, n: int) -> HostCode:
-        raise InputError("a launch_decoder runs kernels: it needs the backend 'opencl' or 'cuda'")
+        raise InputError(NEEDS_A_DRIVER)
 
     def device_code(self, n: int, doubles: bool) -> None:
         """It has no C for our kernels. A device backend asks first, so the check goes here."""

@@ -17,3 +17,10 @@ def breeding_at(settings: Settings, age: int) -> Breeding:
         elite_parents=settings.elite_parents,
         weights=settings.parent_weights(),
     )
+
+
+def breedings_from(settings: Settings, age: int, count: int) -> list[Breeding]:
+    """For so many generations. Once the shares have stopped adapting, all are one object."""
+    adapting = range(age, min(age + count, settings.adapt_over))
+    settled = [breeding_at(settings, age + count)] * (count - len(adapting))
+    return [breeding_at(settings, each) for each in adapting] + settled

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
+from brkga_core._base.cores import allowance, fair_share, usable_cores
 from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.rounding import ceil_div
 from brkga_core.backend import Halted
@@ -22,6 +23,11 @@ class Communicator:
     rank = 0
     size = 1
     rank_on_node = 0  # among the ranks on this machine, which take its GPUs in turn
+
+    @property
+    def cores(self) -> int:
+        """How many this rank may keep busy."""
+        return usable_cores()
 
     def held_populations(self, populations: int) -> range:
         """This rank's populations. Rank 0 always has one; a later rank may have none."""
@@ -60,6 +66,13 @@ class MpiCommunicator(Communicator):
         self.rank, self.size = mpi_communicator.Get_rank(), mpi_communicator.Get_size()
         nodes = self.allgather(MPI.Get_processor_name())
         self.rank_on_node = nodes[: self.rank].count(nodes[self.rank])
+        allowances = zip(nodes, self.allgather(allowance()), strict=True)
+        neighbours = [each for node, each in allowances if node == nodes[self.rank]]
+        self._cores = fair_share(neighbours[self.rank_on_node], neighbours)
+
+    @property
+    def cores(self) -> int:
+        return min(self._cores, usable_cores())  # the launcher may know of ranks that we do not
 
     def allgather(self, value: Value) -> list[Value]:
         messages = self._mpi.allgather(_Message(None, value))

@@ -76,10 +76,10 @@ class Islands:
             self.backend.init(epoch, given[self.held.start : self.held.stop])
             self.backend.sort()
 
-    def evolve(self, generation: int, breeding: Breeding) -> None:
+    def evolve(self, first: int, breedings: Sequence[Breeding]) -> None:
+        """One generation for each breeding, from number `first` on."""
         if self.has_backend:
-            self.backend.evolve(generation, breeding)
-            self.backend.sort()
+            self.backend.evolve_and_sort(first, breedings)
 
     def exchange(self, count: int) -> None:
         """One backend does it on its device. Across ranks, the emigrants go through the hosts."""
@@ -156,6 +156,7 @@ class Islands:
             seed=settings.seed,
             maximize=settings.maximize,
             workers=settings.workers,
+            threads=settings.threads or self._communicator.cores,
             launch_shape=settings.launch_shape,
             should_halt=should_halt,
         )

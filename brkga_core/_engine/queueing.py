@@ -15,14 +15,16 @@ A burst is one generation if a callback must see each, or if there is a target a
 are too large to mark.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.rounding import round_up
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Halted
 
-from .breeding import breeding_at
+from .breeding import breedings_from
 from .islands import Islands
 from .progress import Progress
 
@@ -77,16 +79,25 @@ class GenerationQueue:
         is_generation: list[bool] = []
         halt = None
         try:
-            for done in range(count):
-                generation = progress.generation + done + 1
-                self._islands.evolve(generation, breeding_at(settings, progress.epoch_age + done))
-                is_generation.append(True)
-                if settings.exchanges and generation % settings.exchange_every == 0:
+            for stretch in _stretches(settings, progress.generation + 1, count):
+                age = progress.epoch_age + stretch.start - (progress.generation + 1)
+                is_generation += [True] * len(stretch)
+                self._islands.evolve(stretch.start, breedings_from(settings, age, len(stretch)))
+                if settings.exchanges and stretch[-1] % settings.exchange_every == 0:
                     self._islands.exchange(settings.exchange_count)
                     is_generation.append(False)
         except Halted as raised:
             if self._on_cluster:  # the ranks may have ended different numbers of generations
                 raise
             halt = raised
-        bests = self._islands.wait()[np.array(is_generation, bool)]
-        return Burst(bests.tolist(), halt)
+        bests = self._islands.wait()  # after a halt, only of the sorts that were done
+        return Burst(bests[np.array(is_generation[: len(bests)], bool)].tolist(), halt)
+
+
+def _stretches(settings: Settings, first: int, count: int) -> Iterator[range]:
+    """So many generations from `first` on, cut after each that an exchange follows."""
+    stop = first + count
+    while first < stop:
+        last = round_up(first, settings.exchange_every) if settings.exchanges else stop
+        yield range(first, min(last + 1, stop))
+        first = last + 1

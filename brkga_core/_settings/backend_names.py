@@ -1,6 +1,6 @@
 """The names that the `backend` setting takes. The registry in `backends` loads their classes."""
 
-BUILT_IN_BACKENDS = ("numpy", "opencl", "cuda")
+BUILT_IN_BACKENDS = ("numpy", "native", "opencl", "cuda")
 
 
 def plugin_backends() -> dict[str, str]:

@@ -41,7 +41,7 @@ class Settings:
     """Settings that fit together. Each value has passed its own check, in `checked`."""
 
     backend: str | type[Any] = _setting(
-        "auto", check.backend, "auto, numpy, opencl or cuda", fixed=True
+        "auto", check.backend, "auto, numpy, native, opencl or cuda", fixed=True
     )
     device: int | str | None = _setting(
         None, check.device, "an index from `brkga devices`, or part of a name", fixed=True
@@ -49,6 +49,9 @@ class Settings:
     launch_shape: str = _one_of("auto", "cpu", "gpu", help="the kernels to use", fixed=True)
     workers: Any = _setting(
         None, check.workers, "processes for a host decoder; by default only if they pay", fixed=True
+    )
+    threads: int | None = _setting(
+        None, whole(1, 4096), "for the native backend; by default the usable cores", fixed=True
     )
     cluster: Any = _setting(None, check.cluster, "mpi: a share on each rank", fixed=True)
     seed: int | None = _setting(None, whole(0, 2**64 - 1), "drawn if not given", fixed=True)

@@ -81,8 +81,8 @@ def stored_progress(saved: Checkpoint) -> tuple[Progress, float]:
 
 
 def _storable(settings: Settings) -> dict[str, Any]:
-    """The settings, less the objects and the path that belong to this process alone."""
-    values = {name: getattr(settings, name) for name in FIELDS}
+    """The settings, less the threads, objects and path that belong to this process alone."""
+    values = {name: getattr(settings, name) for name in FIELDS if name != "threads"}
     values["cluster"] = None
     values["checkpoint"] = None
     if not isinstance(settings.backend, str):

@@ -14,7 +14,7 @@ from .file import Checkpoint
 
 _OF_THE_BACKEND = ("device", "launch_shape")  # they mean nothing to another backend
 # These are fixed during a run, but change only where it runs, and never its answer.
-_MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "cluster", "checkpoint")
+_MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "threads", "cluster", "checkpoint")
 
 
 def resumed_settings(
