@@ -4,8 +4,9 @@ registry      finds a backend and a device by name, and chooses them for "auto"
 sorting       `segmented_sort`, the devices' sort on its own
 numpy/        the reference, which defines every bit that the others must produce
 device/       all the scheduling for a device, in terms of a `Runtime`
-opencl/ cuda/ a `Runtime` each
-kernels/      the C that both of those run
+native/       a `Runtime` on a C compiler and our own threads
+opencl/ cuda/ a `Runtime` on each driver
+kernels/      the C that all three run
 
 It may import `backend` and the folders below it, and knows nothing of the engine.
 """

@@ -4,9 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 
-from brkga_core._base.errors import BackendError, InputError, TooLargeError, unknown
+from brkga_core._base.errors import (
+    BackendError,
+    InputError,
+    RefusedSourceError,
+    TooLargeError,
+    unknown,
+)
 from brkga_core._base.public import public
 from brkga_core._decoding.decorator import as_runnable
+from brkga_core._decoding.launch_decoder import LaunchDecoder
 from brkga_core._settings.backend_names import backend_names, is_backend_name, plugin_backends
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Backend, Device, Setup
@@ -17,7 +24,6 @@ _BUILT_IN = {
     "opencl": "brkga_core.backends.opencl:OpenClBackend",
     "cuda": "brkga_core.backends.cuda:CudaBackend",
 }
-_AUTOMATIC = ("cuda", "opencl", "numpy")  # fastest first
 # A device only breeds and sorts for a host decoder. That repays its start-up only when the decoder
 # is vectorised and there are at least this many keys.
 _KEYS_WORTH_A_DEVICE = 500_000
@@ -113,17 +119,33 @@ def _open_fastest(setup: Setup, settings: Settings, turn: int) -> Choice:
         except (BackendError, TooLargeError) as refusal:
             reasons.append(f"{device.backend}: {refusal}")
             error = refusal
+        except RefusedSourceError as refusal:
+            reasons.append(f"{device.backend}: its compiler says: {_first_error(str(refusal))}")
+            error = refusal
     raise error
 
 
+def _first_error(log: str) -> str:
+    lines = log.splitlines()
+    return next((line for line in lines if "error" in line), lines[0])
+
+
 def _fastest_first(setup: Setup, settings: Settings, turn: int) -> Iterator[Device]:
-    """Lazily, since to list a backend's devices is to load its driver."""
-    names = _AUTOMATIC if _wants_a_device(setup, settings) else ("numpy",)
-    for name in names:
-        for device in matching(devices_of(name), settings.device, turn):
-            # Most machines have no CUDA, and that is not worth a note after every run.
-            if device.name or name != "cuda":
-                yield device
+    """GPUs, and then the CPU. Lazily, since to list a backend's devices is to load its driver."""
+    from .opencl import has_gpu
+
+    def matches(name: str) -> list[Device]:
+        return matching(devices_of(name), settings.device, turn)
+
+    if _wants_a_device(setup, settings):
+        # Most machines have no CUDA, and that is not worth a note after every run.
+        yield from (device for device in matches("cuda") if device.name)
+        if has_gpu():
+            yield from (device for device in matches("opencl") if device.kind == "gpu")
+        if settings.launch_shape != "gpu" and not isinstance(setup.decoder, LaunchDecoder):
+            yield from matches("native")
+        yield from (device for device in matches("opencl") if device.kind != "gpu")
+    yield from matches("numpy")
 
 
 def _wants_a_device(setup: Setup, settings: Settings) -> bool:

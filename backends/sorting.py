@@ -31,8 +31,8 @@ def segmented_sort(
     if array.dtype.kind not in "biuf" or array.ndim != (2 if offsets is None else 1):
         raise InputError("values must be a matrix of numbers, or a row of them with offsets")
     found, kind = find_device(backend, device), backend_class(backend)
-    if not issubclass(kind, DeviceBackend):
-        raise BackendError(f"the {backend} backend has no device to sort on")
+    if not issubclass(kind, DeviceBackend) or not kind.has_driver:
+        raise BackendError(f"the {backend} backend has no device to sort on: use opencl or cuda")
 
     def order_of(rows: Array) -> Array:
         if not rows.size:

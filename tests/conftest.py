@@ -7,7 +7,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from brkga_core._cli import main
-from brkga_core._decoding import compiled_decoder
 from brkga_core._engine import queueing
 
 from . import cuda_standin
@@ -41,15 +40,15 @@ def pytest_runtest_makereport(item):
 
 @pytest.fixture(autouse=True)
 def _plain_environment(monkeypatch):
-    """Numba takes seconds to compile, so only the tests of it use it."""
+    """The numpy backend is the oracle, so it shares neither the translator nor a compiler."""
     monkeypatch.delenv("BRKGA_BACKEND", raising=False)
-    monkeypatch.setattr(compiled_decoder, "has_numba", lambda: False)
+    monkeypatch.setenv("BRKGA_INTERPRET", "1")
 
 
 @pytest.fixture
-def with_numba(monkeypatch):
-    pytest.importorskip("numba", reason="Numba is not installed")
-    monkeypatch.setattr(compiled_decoder, "has_numba", lambda: True)
+def numpy_compiles(monkeypatch):
+    usable("native")
+    monkeypatch.delenv("BRKGA_INTERPRET")
 
 
 @pytest.fixture
@@ -79,10 +78,19 @@ def on_device(request):
     return usable(request.param)
 
 
-@pytest.fixture(params=_places("opencl-cpu", "cuda"))
-def native(request):
-    """Each compiler of device code, once."""
+@pytest.fixture(params=_places("native", "opencl-cpu", "cuda"))
+def each_compiler(request):
     return usable(request.param)
+
+
+@pytest.fixture(params=_places("opencl-cpu", "cuda"))
+def each_driver(request):
+    return usable(request.param)
+
+
+@pytest.fixture
+def native():
+    return usable("native")
 
 
 @pytest.fixture

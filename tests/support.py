@@ -16,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 BRKGA = [sys.executable, "-m", "brkga_core"]
 PLACES = {
     "numpy": {"backend": "numpy"},
+    "native": {"backend": "native"},
     "opencl-cpu": {"backend": "opencl", "launch_shape": "cpu"},
     "opencl-gpu": {"backend": "opencl", "launch_shape": "gpu"},
     "cuda": {"backend": "cuda"},

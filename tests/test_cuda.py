@@ -39,7 +39,7 @@ def status_of(name):
 def test_the_core_kernels_compile_and_spill_nothing(architecture):
     from brkga_core.backends.cuda.nvrtc import compile_source
 
-    source = GpuShape.source(CARD, None)
+    (source,) = GpuShape.sources(CARD, None)
     log = compile_source(source, architecture, "--ptxas-options=-v", "--no-cache").log
     spills = re.findall(r"(\d+) bytes spill stores, (\d+) bytes spill loads", log)
     assert spills == [("0", "0")] * source.count("\nBRKGA_KERNEL ")
@@ -51,7 +51,7 @@ def test_every_built_in_decoder_compiles_for_real_cards(problem):
 
     instance = problem_class(problem).generate(750 if problem == "tsp" else 12, seed=1)
     methods = [instance.method(name) for name in instance.decoders[:3]]
-    for source in {GpuShape.source(CARD, m.decoder.device_code(m.n, True)) for m in methods}:
+    for source in {GpuShape.sources(CARD, m.decoder.device_code(m.n, True))[-1] for m in methods}:
         for architecture in ARCHITECTURES:
             assert compile_source(source, architecture).image.startswith(b"\x7fELF")
 

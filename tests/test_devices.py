@@ -12,18 +12,18 @@ from .support import BRKGA
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64, np.int8, np.int64, np.uint32])
 @pytest.mark.parametrize("shape", [(0, 3), (300, 1), (37, 50), (2, 9001)])
-def test_the_segmented_sort_is_numpys_stable_sort(native, dtype, shape):
+def test_the_segmented_sort_is_numpys_stable_sort(each_driver, dtype, shape):
     values = np.random.default_rng(1).integers(-99, 99, shape).astype(dtype)
     if values.size and values.dtype.kind == "f":
         values.flat[:6] = np.nan, np.inf, 0.0, -0.0, -np.inf, -np.nan
-    ordered, order = brkga.segmented_sort(values, backend=native["backend"])
+    ordered, order = brkga.segmented_sort(values, backend=each_driver["backend"])
     np.testing.assert_array_equal(order, np.argsort(values, kind="stable"))
     np.testing.assert_array_equal(ordered, np.sort(values))
 
 
-def test_segments_may_differ_in_length(native):
+def test_segments_may_differ_in_length(each_driver):
     ordered, order = brkga.segmented_sort(
-        [3, 1, 2, 9, 5, 5], [0, 3, 3, 6], backend=native["backend"]
+        [3, 1, 2, 9, 5, 5], [0, 3, 3, 6], backend=each_driver["backend"]
     )
     assert (ordered.tolist(), order.tolist()) == ([1, 2, 3, 5, 5, 9], [1, 2, 0, 1, 2, 0])
 

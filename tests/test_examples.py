@@ -22,7 +22,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_an_example_finds_the_same_answer_compiled_or_not(path, native):
+def test_an_example_finds_the_same_answer_compiled_or_not(path, each_compiler):
     example = load_module(path)
     decoder, settings = example.decoder, {"generations": 4, "population_size": 20, "seed": 1}
     forms = [decoder]
@@ -30,7 +30,9 @@ def test_an_example_finds_the_same_answer_compiled_or_not(path, native):
         forms.append(
             brkga.decoder(decoder.__wrapped__, input=decoder.input).bind(**decoder.bound_data)
         )
-    found = account(brkga.solve(decoder, example.n, **settings, **example.settings, **native))
+    found = account(
+        brkga.solve(decoder, example.n, **settings, **example.settings, **each_compiler)
+    )
     for form in forms:
         on_host = brkga.solve(form, example.n, backend="numpy", **settings, **example.settings)
         assert account(on_host) == found

@@ -52,6 +52,8 @@ class DeviceBackend(Backend):
     a decoder that wants all populations at once.
     """
 
+    #: Without one there is no GPU launch shape, and no stream for a user's own kernels.
+    has_driver: ClassVar[bool] = True
     cpu_shape: ClassVar[type[CpuShape]] = TicketShape
     kernel_evaluation: ClassVar[type[Evaluation]] = KernelEvaluation
 

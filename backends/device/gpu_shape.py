@@ -95,7 +95,7 @@ def sort_rows(runtime: Runtime, keys: Array) -> Array:
         raise TooLargeError(f"{keys.size:,} values are too many for {runtime.device.name}")
     order = np.empty(keys.shape, np.int32)
     with closing(runtime), runtime.active():
-        program = runtime.build(GpuShape.source(runtime, None))
+        program = runtime.build(GpuShape.sources(runtime, None)[0])
         sort = SegmentedSort(runtime, program, group_size, segments)
         stream, buffer = runtime.stream(), runtime.allocate(keys.nbytes)
         stream.upload(buffer, keys)

@@ -18,6 +18,8 @@ typedef BRKGA_VECTOR(4) brkga_four;
 #define BRKGA_EACH_LANE(lane, by) BRKGA_FOUR_LANES(lane, by, 0), BRKGA_FOUR_LANES(lane, by, 4)
 #endif
 
+// In every lane.
+#define BRKGA_SAME(i, value) (value)
 // Lanes of a that trade places with the one whose number differs in these bits.
 #define BRKGA_PARTNER(i, bits) ((i) ^ (bits))
 // From b where the lane's number has this bit, and else from a.

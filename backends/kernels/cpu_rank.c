@@ -75,9 +75,9 @@ BRKGA_KERNEL brkga_merge_runs(brkga_job job, GLOBAL const u64 *scores, GLOBAL co
   const i64 sum = middle + piece.start;  // of the places in the two runs, where the piece begins
   i64 left = BRKGA_MAX(start, sum - end), most = BRKGA_MIN(middle, piece.start);
   while (left < most) {
-    const i64 half = (left + most) / 2;
-    if (scores[from[sum - half - 1] * step] < scores[from[half] * step]) most = half;
-    else left = half + 1;
+    const i64 split = (left + most) / 2;
+    if (scores[from[sum - split - 1] * step] < scores[from[split] * step]) most = split;
+    else left = split + 1;
   }
   for (i64 out = piece.start, right = sum - left; out < piece.stop; ++out) {
     const i32 a = from[BRKGA_MIN(left, middle - 1)], b = from[BRKGA_MIN(right, end - 1)];

@@ -34,6 +34,11 @@ DEVICE brkga_sort_space brkga_sort_space_at(GLOBAL u8 *workspace, i64 room) {
 
 DEVICE i32 brkga_bit_length(i32 x) { return 64 - BRKGA_LEADING_ZEROS((u64)x); }
 
+BRKGA_INLINE brkga_lanes brkga_no_items(void) {
+  const brkga_lanes none = {BRKGA_EACH_LANE(BRKGA_SAME, BRKGA_NO_ITEM)};
+  return none;
+}
+
 DEVICE void brkga_network_sort(GLOBAL const f32 *keys, i32 n, GLOBAL i32 *order) {
   union { i32 one[BRKGA_ROWS * BRKGA_LANES]; brkga_lanes rows[BRKGA_ROWS]; } items;
   for (i32 i = 0; i < ((n + 15) & ~15); ++i) {
@@ -43,7 +48,7 @@ DEVICE void brkga_network_sort(GLOBAL const f32 *keys, i32 n, GLOBAL i32 *order)
   brkga_lanes rows[BRKGA_ROWS];
   BRKGA_UNROLL
   for (i32 row = 0; row < BRKGA_ROWS; ++row)
-    rows[row] = row * BRKGA_LANES < n ? items.rows[row] : (brkga_lanes){0} + BRKGA_NO_ITEM;
+    rows[row] = row * BRKGA_LANES < n ? items.rows[row] : brkga_no_items();
   brkga_sort_columns(rows);
   brkga_merge_columns(rows);
   brkga_turned turned;
@@ -68,7 +73,7 @@ DEVICE void brkga_clear_table(i32 blocks, brkga_sort_space space) {
       space.ends[(i64)block * BRKGA_LANES + lane] = block * BRKGA_BLOCK + lane;
     GLOBAL brkga_lanes *rows = (GLOBAL brkga_lanes *)space.table + (i64)block * BRKGA_COLUMN_DEPTH;
     BRKGA_UNROLL
-    for (i32 row = 0; row < BRKGA_ROWS; ++row) rows[row] = (brkga_lanes){0} + BRKGA_NO_ITEM;
+    for (i32 row = 0; row < BRKGA_ROWS; ++row) rows[row] = brkga_no_items();
   }
 }
 

@@ -33,6 +33,7 @@ class NativeShape(CpuShape):
 
 class NativeBackend(DeviceBackend):
     name = "native"
+    has_driver = False
     cpu_shape = NativeShape
     kernel_evaluation = NativeEvaluation
 

@@ -35,7 +35,8 @@ class NativeEvaluation(Evaluation):
     def finish(self) -> None:
         """Run all that is queued. If it is given up, the stream's `stop` says where."""
         self.stream.run(self._setup.should_halt, first=not self._has_decoded)
-        self._has_decoded = True
+        stop = self.stream.stop
+        self._has_decoded |= not stop or bool(stop.finished.any())
 
     def halt(self, task: Task, stop: Stop) -> Halted:
         """The exception for a task that was given up, with what it had decoded."""

@@ -1,7 +1,7 @@
 """The OpenCL backend. PyOpenCL is imported only once a device is wanted.
 
-`discovery` finds the devices and tries each with `probe`, and `runtime` drives one. It may import
-`device`, `brkga_core.backend` and the folders below it.
+`drivers` looks for installed drivers, `discovery` finds their devices and tries each with `probe`,
+and `runtime` drives one. It may import `device`, `brkga_core.backend` and the folders below it.
 """
 
 from brkga_core._base.errors import BackendError
@@ -9,6 +9,7 @@ from brkga_core.backend import Device
 
 from ..device.backend import DeviceBackend
 from ..device.runtime import Runtime
+from . import drivers
 
 
 class OpenClBackend(DeviceBackend):
@@ -30,3 +31,15 @@ class OpenClBackend(DeviceBackend):
         from .runtime import OpenClRuntime
 
         return OpenClRuntime(cls.devices()[device], native_devices()[device])
+
+
+def has_gpu() -> bool:
+    """Quicker than `devices`, which tries each of them."""
+    if not drivers.any_registered():
+        return False
+    try:
+        from .discovery import is_gpu, native_devices
+
+        return any(map(is_gpu, native_devices()))
+    except (ImportError, BackendError):
+        return False

@@ -48,7 +48,7 @@ def devices() -> list[Device]:
             backend="opencl",
             index=index,
             name=native.name.strip(),
-            kind="gpu" if native.type & cl.device_type.GPU and not _is_cpu(native) else "cpu",
+            kind="gpu" if is_gpu(native) else "cpu",
             memory=native.global_mem_size,
             doubles="cl_khr_fp64" in native.extensions,
             problem=_problem(index, native),
@@ -57,8 +57,9 @@ def devices() -> list[Device]:
     ]
 
 
-def _is_cpu(native: cl.Device) -> bool:
-    return bool(native.type & cl.device_type.CPU)
+def is_gpu(native: cl.Device) -> bool:
+    """A simulator may claim to be both."""
+    return bool(native.type & cl.device_type.GPU and not native.type & cl.device_type.CPU)
 
 
 def _problem(index: int, native: cl.Device) -> str | None:

@@ -21,7 +21,7 @@ def conformance(options: Namespace) -> int:
     reports: dict[Device, Report] = {}
     for device in _chosen_devices(options):
         say(f"checking {title(device)}")
-        subject = Subject(device.backend, device.index, options.launch_shape)
+        subject = Subject(device.backend, device.index, _launch_shape(device, options))
         reports[device] = {check: check.run(subject) for check in chosen}
     failures = [
         f"{check.name} failed on {title(device)}: {outcome.detail}"
@@ -51,6 +51,12 @@ def _chosen_devices(options: Namespace) -> list[Device]:
         if device.problem:
             say(f"skipping {title(device)}: {device.problem}")
     return [device for device in found if not device.problem]
+
+
+def _launch_shape(device: Device, options: Namespace) -> str:
+    """Among all the backends, `native` is checked in the one shape that it has."""
+    unnamed = (options.backend or "auto") == "auto"
+    return "auto" if unnamed and device.backend == "native" else str(options.launch_shape)
 
 
 def _as_json(device: Device, report: Report) -> dict[str, Any]:

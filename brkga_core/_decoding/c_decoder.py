@@ -58,13 +58,14 @@ class CDecoder(RunnableDecoder):
     def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
         names = [each.name for each in self._parameters if each.name not in self._scratch]
         bound = self.bind(**dict(zip(names, args, strict=False)), **data)
-        decode_rows = bound.host_code(len(genes)).function
-        return decode_rows(np.asarray(genes)[None])[0]
+        fitness = np.empty(1)
+        bound.host_code(len(genes)).function(np.asarray(genes)[None], fitness, lambda: False)
+        return fitness[0]
 
     def host_code(self, n: int) -> HostCode:
-        from .host.c_function import CFunction  # its imports are slow
+        from .host.c_function import c_host_code  # its imports are slow
 
-        return HostCode(CFunction(self.device_code(n, doubles=True)), self.input, batch=True)
+        return c_host_code(self.device_code(n, doubles=True))
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         """The user's source, and an entry point that calls its `decode` with the bound data."""

@@ -1,15 +1,15 @@
 """Decoders that are written in Python and run as native code."""
 
 import inspect
+import os
 import warnings
 from functools import partial
-from importlib.util import find_spec
 from types import FunctionType
 from typing import Any, Self
 
 import numpy as np
 
-from brkga_core._base.errors import CompileError, InputError
+from brkga_core._base.errors import BackendError, CompileError, InputError
 from brkga_core._base.keys import Array
 
 from .compiler.data import ALLOWED, plain
@@ -23,7 +23,7 @@ from .python_decoder import PythonDecoder, check_binding
 
 
 class CompiledDecoder(PythonDecoder):
-    """A Python function that a device runs as C, and the host with the same arithmetic."""
+    """A Python function that runs as C, or under CPython with the same arithmetic."""
 
     runs_on_device = True
 
@@ -45,14 +45,14 @@ class CompiledDecoder(PythonDecoder):
         return on_host(self._own)(np.asarray(genes), *given, **named)
 
     def host_code(self, n: int) -> HostCode:
-        self._translate(n, doubles=True)  # so that every backend refuses the same decoders
+        """Its C, if there is a compiler; or else its batch form, or the function under CPython."""
+        code = self._translate(n, doubles=True).code  # so that all refuse the same decoders
+        if native := self._through_a_compiler(code):
+            return native
         if self._vectorised:
             vectorised = partial(self._vectorised, **self._data)
             return HostCode(vectorised, self.input, batch=True, only_reads=True)
-        sample_genes = np.zeros(1, np.float32 if self.input == "keys" else np.int64)
-        jit = has_numba()
-        function = _HostFunction(self._own, sample_genes, self._arguments(), self._check, jit)
-        return HostCode(function, self.input, batch=False)
+        return HostCode(_Interpreted(self._own, self._arguments()), self.input, batch=False)
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         translation = self._translate(n, doubles)
@@ -62,10 +62,24 @@ class CompiledDecoder(PythonDecoder):
         return translation.code
 
     def with_batch_form(self, vectorised: Function) -> Self:
-        """A copy for which the host runs this NumPy function, which only reads its rows."""
+        """A copy that runs this NumPy function in the place of CPython. It only reads its rows."""
         both: Self = self.bind()
         both._vectorised = vectorised
         return both
+
+    def _through_a_compiler(self, code: DeviceCode) -> HostCode | None:
+        from .host.c_function import c_host_code  # its imports are slow
+
+        if os.environ.get("BRKGA_INTERPRET", "") not in ("", "0"):
+            return None
+        try:
+            return c_host_code(code)
+        except BackendError:  # there is no compiler, which `auto` tells the user
+            return None
+        except InputError as error:
+            message = f"{self._own.__name__} runs under CPython, because {str(error)[:400]}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            return None
 
     def _translate(self, n: int, doubles: bool) -> Translation:
         data = self._arguments()
@@ -96,49 +110,17 @@ def _plain(value: Any, name: str) -> Any:
         raise InputError(f"{error}; a compiled decoder takes {ALLOWED}") from None
 
 
-def has_numba() -> bool:
-    return find_spec("numba") is not None
+class _Interpreted:
+    """The function under CPython. It is pickled as the user wrote it, and rewritten on arrival."""
 
-
-class _HostFunction:
-    """Runs through Numba with `jit`, and else under CPython. A worker compiles it anew."""
-
-    def __init__(
-        self,
-        function: FunctionType,
-        sample_genes: Array,
-        data: dict[str, Any],
-        checked: bool,
-        jit: bool,
-    ) -> None:
+    def __init__(self, function: FunctionType, data: dict[str, Any]) -> None:
         source_of(function)  # raises, where `on_host` would run it with NumPy's arithmetic
-        self._recipe = function, sample_genes, data, checked, jit
+        self._function = function
         self._data = data
-        self._interpreted = on_host(function)
-        self._jitted = _jit(function, [sample_genes, *data.values()], checked) if jit else None
+        self._rewritten = on_host(function)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _HostFunction, self._recipe
+        return _Interpreted, (self._function, self._data)
 
     def __call__(self, genes: Array) -> Any:
-        if self._jitted is None:
-            return self._interpreted(genes, **self._data)
-        given = genes.copy()
-        try:
-            return self._jitted(genes, **self._data)
-        except Exception:  # Numba's error has no line, so let CPython meet it too
-            self._interpreted(given, **self._data)
-            raise
-
-
-def _jit(function: FunctionType, arguments: list[Any], checked: bool) -> Function | None:
-    """The function compiled by Numba for such arguments; or None, with a warning."""
-    try:
-        from .compiler.jit import compiled
-
-        return compiled(function, arguments, checked)
-    except Exception as error:  # Numba is only a way to go faster
-        reason = " ".join(str(error).split())[:300]
-        message = f"{function.__name__} runs under CPython, because Numba failed: {reason}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-        return None
+        return self._rewritten(genes, **self._data)

@@ -18,3 +18,6 @@ class HostCode:
     input: Input
     batch: Batch
     only_reads: bool = False  # so it needs no copy of its rows
+    #: The function also takes an array for the fitness and a test of whether to halt, and returns
+    #: the number of rows that it has decoded.
+    halts: bool = False

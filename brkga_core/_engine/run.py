@@ -30,6 +30,10 @@ from .strategies.elites import Improver
 Callback = Callable[[Result], object]
 
 _HINT_AFTER_SECONDS = 0.05  # in the decoder; below this, compiling would save nothing noticeable
+_NO_ANSWER_IN_TIME = (
+    "time_limit ran out with no answer: in {:.1f} s the decoder did not finish one chromosome; "
+    "raise time_limit, or look for a loop in the decoder that never ends"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,17 +95,19 @@ class Run:
         A callback sees every generation. The `observer` is called only when we wait anyway.
         """
         search, settings = self.search, self.search.settings
-        if settings.checkpoint:
-            self.saver.identity()  # it may decode, which must not be cut short by a halt
         time_left = (settings.time_limit or math.inf) - search.seconds
         with search.halt_request.watching(time_left, on_terminate=bool(settings.checkpoint)):
             try:
+                if settings.checkpoint:
+                    self.saver.identity()  # it may decode, which a halt would leave no time for
                 with search.working():
                     reason = self._loop(callback, observer)
                     self.saver.save_or_warn()
             except (Halted, KeyboardInterrupt) as stop:
                 with search.communicator.sharing_errors():
                     reason = self._finish_halted(stop)
+            if reason == "time_limit" and not search.has_answer:
+                raise InputError(_NO_ANSWER_IN_TIME.format(search.seconds))
             return self.result(reason)
 
     def result(self, stop_reason: str | None = None) -> Result:

@@ -28,7 +28,12 @@ _FLAGS = (
     "-Wno-psabi",  # notes on how vectors are passed, which never leave a library
 )
 # As on a device, nothing is fused or reordered and integers wrap. These come last, and so beat CC.
-_EXACT_FLAGS = "-fno-unsafe-math-optimizations", "-fno-finite-math-only", "-ffp-contract=off", "-fwrapv"
+_EXACT_FLAGS = (
+    "-fno-unsafe-math-optimizations",
+    "-fno-finite-math-only",
+    "-ffp-contract=off",
+    "-fwrapv",
+)
 _CHOOSES_A_CPU = "-march=", "-mcpu=", "-target", "--target"
 
 
@@ -89,7 +94,9 @@ class Compiler:
         )
         if done.returncode or not library.exists():
             log = done.stderr.decode(errors="replace").strip()
-            raise CompilerError(log or f"{self.program} made nothing, with status {done.returncode}")
+            raise CompilerError(
+                log or f"{self.program} made nothing, with status {done.returncode}"
+            )
         return library.read_bytes()
 
 

@@ -128,7 +128,7 @@ def launch_decoders(subject: Subject) -> None:
     from brkga_core.backends.kernels import assemble
 
     kind = backend_class(subject.backend)
-    if not issubclass(kind, DeviceBackend):
+    if not issubclass(kind, DeviceBackend) or not kind.has_driver:
         raise SkipTest("it has no streams to launch kernels on")
     runtime = kind.open_runtime(subject.device)
     with runtime.active():

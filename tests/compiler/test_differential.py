@@ -132,8 +132,8 @@ def check_programs(place, folder, examples):
     check()
 
 
-def test_devices_agree_with_cpython(native, tmp_path):
-    check_programs(native, tmp_path, examples=6)
+def test_devices_agree_with_cpython(each_compiler, tmp_path):
+    check_programs(each_compiler, tmp_path, examples=6)
 
 
 def test_the_host_path_agrees_with_cpython(tmp_path):
@@ -141,5 +141,5 @@ def test_the_host_path_agrees_with_cpython(tmp_path):
 
 
 @pytest.mark.filterwarnings("error")
-def test_numba_agrees_with_cpython(with_numba, tmp_path):
+def test_numpy_with_a_compiler_agrees_with_cpython(numpy_compiles, tmp_path):
     check_programs(HOST, tmp_path, examples=2)

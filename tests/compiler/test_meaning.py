@@ -145,7 +145,7 @@ def test_an_error_is_pythons_and_shows_the_users_line(anywhere, case):
 
 
 @pytest.mark.filterwarnings("error")
-def test_numba_raises_with_the_users_line(with_numba):
+def test_numpy_with_a_compiler_raises_with_the_users_line(numpy_compiles):
     def beyond(keys):
         return keys[len(keys)]
 

@@ -48,19 +48,19 @@ def test_a_device_finds_the_hosts_answer(problem, decoder, on_device):
 
 
 @pytest.mark.parametrize("metric", ["EUC_2D", "exact", "ATT"])
-def test_distances_from_coordinates_agree(metric, native):
+def test_distances_from_coordinates_agree(metric, each_compiler):
     instance = Tsp(np.random.default_rng(1).random((750, 2)) * 1e8, metric=metric)
-    result = instance.solve("plain", **SMALL, **native)
+    result = instance.solve("plain", **SMALL, **each_compiler)
     assert account(result) == account(instance.solve("plain", **SMALL, **HOST))
     assert instance.check(result.solution).cost == pytest.approx(result.fitness, rel=1e-13)
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("problem", [pytest.param(name, marks=TOGETHER[name]) for name in PROBLEMS])
-def test_numba_finds_the_same_answer(problem, request):
+def test_numpy_with_a_compiler_finds_the_same_answer(problem, request):
     instance = small_instance(problem)
     wanted = interpreted(problem, instance.decoders[0])
-    request.getfixturevalue("with_numba")
+    request.getfixturevalue("numpy_compiles")
     assert account(instance.solve(**SMALL, **HOST)) == wanted
 
 

@@ -103,7 +103,6 @@ def record_surface():
 
 def main(folder):
     folder.mkdir()
-    sys.modules["numba"] = None  # which would take minutes to compile these few small runs
     # A checkpoint names its instance's file in full, and that path would be of this machine.
     with contextlib.chdir(folder), mock.patch.object(Path, "absolute", lambda path: path):
         answers = {

@@ -7,7 +7,7 @@ statements   infers a function's types by walking it until they settle, with
 printer      prints the C; support.h holds Python's arithmetic
 entry        binds the data and joins it all into the decoder's entry point
 prelude      array functions, themselves written in the subset
-host, jit    the function under CPython and under Numba
+host         the function under CPython, with widening for its arithmetic
 
 It may import the rest of `_decoding`, and `_base`.
 """

@@ -23,15 +23,15 @@ from .source import NOT_STATIC, Source, source_of, users_function
 Function = Callable[..., Any]
 
 
-def on_host(function: Function, finish: Callable[[Function], Function] = lambda f: f) -> Any:
-    """The rewritten function. It and each of its helpers go through `finish`, such as a JIT."""
+def on_host(function: Function) -> Any:
+    """The rewritten function, which calls rewritten helpers."""
     made: dict[FunctionType, Any] = {}
 
     def make(original: FunctionType) -> Any:
         if original not in made:
             made[original] = original  # which is what a recursive call gets
             try:
-                made[original] = finish(_instantiate(original, resolve))
+                made[original] = _instantiate(original, resolve)
             except CompileError:  # with no source it can still be called as it is
                 return original
         return made[original]
@@ -102,7 +102,7 @@ class _Rewriter(ast.NodeTransformer):
         return self._call(widening.wide, node) if may_overflow else node
 
     def visit_Raise(self, node: ast.Raise) -> ast.stmt:
-        return node  # Numba must see the exception's class
+        return node  # its message is no part of the arithmetic
 
     def visit_Constant(self, node: ast.Constant) -> ast.expr:
         return ast.copy_location(ast.Constant(widening.wide(node.value)), node)

@@ -1,77 +1,78 @@
-"""Run a C decoder on the host, through the system's C compiler."""
+"""Run a decoder's C on the host, on a thread that can be stopped."""
 
-import ctypes
-import os
-import platform
-import shlex
-import shutil
-import subprocess
-from functools import cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
 
 import numpy as np
 
-from brkga_core._base.cache import read_cached, write_cached
 from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.keys import Array, Fitness
+from brkga_core._native.compiler import CompilerError
+from brkga_core._native.kernels import Kernel, find_kernel, pack_launch, with_launchers
+from brkga_core._native.library import compiled, loaded
+from brkga_core._native.thread_pool import ThreadPool, pool_library, working_compiler
 
-from ..c_program import join_program, read_source
+from ..c_program import HOST_DIALECT, join_program, read_source
 from ..device_code import DeviceCode
+from ..forms import HostCode
 
-_HERE = Path(__file__).parent
-# As on a device, no multiply and add are fused, and integers wrap.
-_FLAGS = ("-O2", "-std=c99", "-ffp-contract=off", "-fwrapv", "-shared", "-fPIC", "-xc", "-", "-lm")
+_ROW_KERNEL = HOST_DIALECT.with_name("host_decode.c")
+
+
+def c_host_code(code: DeviceCode) -> HostCode:
+    """Raises `BackendError` if there is no compiler, and `InputError` if it refuses the source."""
+    function = CFunction(code)
+    return HostCode(function, code.input, batch=True, only_reads=not code.writes_back, halts=True)
 
 
 class CFunction:
-    """A batch function that can be pickled, since it loads its library only when called."""
+    """Travels to a worker with its libraries, which is then spared the need for a compiler."""
 
     def __init__(self, code: DeviceCode) -> None:
         self._code = code
-        dialect = read_source(_HERE / "dialect_host.h")
-        row_loop = read_source(_HERE / "host_decode.c")
-        self._library = _compile(join_program(dialect, [row_loop], {"DOUBLES": 1}, code))
+        self._has_decoded = False
+        self._compile()
 
-    def __call__(self, genes: Array) -> Fitness:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        try:
+            loaded(self._pool_library)
+            loaded(self._library)
+        except BackendError:  # the worker runs another system
+            self._compile()
+
+    def __call__(self, genes: Array, fitness: Fitness, halt: Callable[[], bool]) -> int:
+        """Decode rows into `fitness` until they are done or `halt`. Returns how many are done."""
         code = self._code
         rows = np.array(genes, np.float32 if code.input == "keys" else np.int32, order="C")
         scratch = np.empty(code.scratch_bytes // 8 + 1, np.int64)
-        fitness = np.empty(len(rows))
-        pointers = [ctypes.c_void_p(a.ctypes.data) for a in (rows, code.data, scratch, fitness)]
-        _load(self._library).brkga_decode_rows(*rows.shape, *pointers)
+        fault, values = np.zeros(3, np.int64), np.empty(len(rows))
+        addresses = [array.ctypes.data for array in (rows, code.data, scratch, values, fault)]
+        arguments = [np.uint64(word).tobytes() for word in (rows.shape[1], *addresses)]
+        # A pool for each call, since an executor's threads may all call this one function.
+        with closing(ThreadPool(self._pool_library, threads=1)) as pool:
+            launch = pack_launch(self._kernel(), len(rows), arguments)
+            pool.run(launch, halt, first=not self._has_decoded)
+        number, first, second = fault.tolist()
+        if number:
+            raise code.faults[number - 1](first, second)
+        done = int(pool.stop.finished.sum()) if pool.stop else len(rows)
+        self._has_decoded |= done > 0
+        fitness[:done] = values[:done]
         if code.writes_back:
-            genes[:] = rows
-        return fitness
+            genes[:done] = rows[:done]
+        return done
 
+    def _kernel(self) -> Kernel:
+        return find_kernel(loaded(self._library), "brkga_decode_row", stoppable=True)
 
-@cache
-def _compile(source: str) -> bytes:
-    """The bytes of a shared library, which unlike a path can be sent to another machine."""
-    key = f"host {platform.platform()} {_FLAGS} {source}"
-    if library := read_cached(key):
-        return library
-    compiler = shlex.split(os.environ.get("CC") or "cc")
-    if not shutil.which(compiler[0]):
-        raise BackendError(
-            f"the numpy backend needs a C compiler for a C decoder, and found no {compiler[0]!r}: "
-            "install one, name it in CC, or use the opencl backend"
-        )
-    with TemporaryDirectory() as folder:
-        output = Path(folder, "decoder.so")
-        command = [*compiler, *_FLAGS, "-o", str(output)]
-        done = subprocess.run(command, input=source.encode(), capture_output=True)
-        if done.returncode:
-            log = done.stderr.decode(errors="replace")
-            raise InputError(f"the decoder does not compile:\n{log}")
-        library = output.read_bytes()
-    write_cached(key, library)
-    return library
-
-
-@cache
-def _load(library: bytes) -> ctypes.CDLL:
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        file = Path(folder, "decoder.so")
-        file.write_bytes(library)
-        return ctypes.CDLL(str(file))
+    def _compile(self) -> None:
+        compiler = working_compiler()
+        files = [read_source(_ROW_KERNEL)]
+        source = join_program(read_source(HOST_DIALECT), files, {"DOUBLES": 1}, self._code)
+        try:
+            self._library = compiled(compiler, with_launchers(source), portable=True)
+        except CompilerError as error:
+            raise InputError(f"the decoder does not compile:\n{error}") from None
+        self._pool_library = pool_library(compiler)

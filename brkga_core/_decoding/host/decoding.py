@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from brkga_core._base.cores import usable_cores
 from brkga_core._base.errors import BrkgaError
 from brkga_core._base.keys import Array, Fitness, Keys
-from brkga_core._base.cores import usable_cores
 
 from ..forms import HostCode
 from .rows import decode_rows

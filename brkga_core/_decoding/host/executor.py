@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from brkga_core._base.cores import usable_cores
 from brkga_core._base.errors import BackendError
 from brkga_core._base.keys import Array, Fitness, Keys
-from brkga_core._base.cores import usable_cores
 from brkga_core._base.rounding import ceil_div
 
 from ..forms import HostCode

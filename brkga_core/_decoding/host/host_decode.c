@@ -1,8 +1,7 @@
-// Decode rows on the host. The caller does the sorting and the write-back.
+// Decode a row on the host, unless an earlier one has failed. The caller sorts and writes back.
 
-void brkga_decode_rows(i32 rows, i32 n, brkga_gene *genes, const u8 *data, u8 *scratch,
-                       u64 *fitness) {
-  brkga_fault fault = {0, 0, 0};
-  for (i64 row = 0; row < rows; ++row)
-    fitness[row] = brkga_entry(genes + row * n, n, data, scratch, &fault);
+BRKGA_KERNEL brkga_decode_row(i64 n, brkga_gene *genes, const u8 *data, u8 *scratch, u64 *fitness,
+                              brkga_fault *fault) {
+  if (fault->code) return;
+  fitness[BRKGA_GROUP] = brkga_entry(genes + BRKGA_GROUP * n, n, data, scratch, fault);
 }

@@ -45,6 +45,8 @@ def _call(code: HostCode, genes: Array, fitness: Fitness, halt: Callable[[], boo
     """Call the decoder until it is done or halted. Returns the number of rows decoded."""
     done = 0
     try:
+        if code.halts:
+            return int(code.function(genes, fitness, halt))
         if code.batch:
             fitness[:] = _numbers(code.function(genes), len(genes))
             return len(genes)

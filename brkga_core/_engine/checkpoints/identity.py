@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from brkga_core._base.draws import Draws, Purpose, random_keys
+from brkga_core.backend import Halted
 
 from ..search import Search
 from .file import Checkpoint
@@ -44,11 +45,14 @@ def check_identity(saved: Checkpoint, ours: Identity) -> None:
 
 
 def _probe(search: Search) -> float | None:
-    """The fitness of a fixed chromosome, unless it is infinite or differs between two calls."""
+    """The fitness of a fixed chromosome, unless it is infinite, unsteady or cut short."""
     keys = random_keys(Draws(0, 0, 0).stream(Purpose.FIRST_KEYS), 1, search.n)
     twice = keys.repeat(2, axis=0)
     islands = search.islands
-    fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
+    try:
+        fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
+    except Halted:  # never on a cluster, whose ranks do not halt when they must save
+        return None
     first, second = search.communicator.broadcast(fitness)
     return first if first == second and math.isfinite(first) else None
 
