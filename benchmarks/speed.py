@@ -5,7 +5,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
-from brkga_core import Result
+import numpy as np
+
+import brkga_core as brkga
 from brkga_core._io.plots import new_figure, save_figure
 from brkga_core.decoders._registry import problem_class
 
@@ -14,10 +16,12 @@ from ._yardstick import baseline_seconds
 
 EARLY, WHOLE = 100, 1000  # generations
 _DECODERS = {"tsp": "plain", "cvrp": "split", "cover": "threshold"}
+_CHECKED = "README's decoder, 1,000 cities"
 _GENERATED = {
     "TSP, 100 cities": ("tsp", 100),
     "TSP, 1,000 cities": ("tsp", 1000),
     "TSP, 4,700 cities": ("tsp", 4700),
+    _CHECKED: ("tsp", 1000),
     "CVRP, 1,000 clients": ("cvrp", 1000),
     "covering, 200 x 1,000": ("cover", 1000),
 }
@@ -30,14 +34,29 @@ _PUBLIC = [
 ]
 
 
+@brkga.decoder(input="permutation", compile=True)
+def tour_length(order: np.ndarray, distance: np.ndarray) -> float:
+    """The README's decoder. Unlike the built-in ones, it runs with its checks on."""
+    total = 0.0
+    for at in range(len(order)):
+        total += distance[order[at - 1], order[at]]
+    return total
+
+
 class Case(NamedTuple):
     label: str
     problem: str
     file: Path
 
-    def solve(self, **settings: Any) -> Result:
+    def solve(self, **settings: Any) -> brkga.Result:
         instance = problem_class(self.problem).read(self.file)
-        return instance.solve(_DECODERS[self.problem], **settings)
+        if self.label != _CHECKED:
+            return instance.solve(_DECODERS[self.problem], **settings)
+        plain = instance.method("plain")
+        cities = np.random.default_rng(1).random((plain.n, 2))  # where they lie changes no time
+        distance = np.linalg.norm(cities[:, None] - cities, axis=2)
+        decoder = tour_length.bind(distance=distance)
+        return brkga.solve(decoder, plain.n, **{**plain.defaults, **settings})
 
 
 def cases(only: str) -> Iterator[Case]:

@@ -38,20 +38,22 @@ class Choice(NamedTuple):
 @decoder(compile=True, check=False)
 def threshold_cost(keys: Array, matrix: Matrix) -> float:
     """The cost of the columns whose keys are below 0.5, or infinity if they leave a row short."""
-    for row in range(len(matrix.columns_of.starts) - 1):
-        need, columns = matrix.k, entries_of(matrix.columns_of, row)
-        while need > 0 and len(columns) >= 4:  # one by one, each would be a branch to mispredict
-            need -= (keys[columns[0]] < 0.5) + (keys[columns[1]] < 0.5)
-            need -= (keys[columns[2]] < 0.5) + (keys[columns[3]] < 0.5)
-            columns = columns[4:]
-        if need > 0:
-            for column in columns:
-                need -= keys[column] < 0.5
-            if need > 0:
-                return math.inf
-    total = 0
+    taken, total = np.empty(len(keys), np.uint8), 0
     for column in range(len(keys)):
-        total += matrix.costs[column] * (keys[column] < 0.5)
+        taken[column] = is_taken = keys[column] < 0.5
+        total += matrix.costs[column] * is_taken
+    starts, columns = matrix.columns_of
+    for row in range(len(starts) - 1):
+        at, stop, times = starts[row], starts[row + 1], 0
+        if stop - at >= 6:  # these nearly always settle it, with no branch to mispredict
+            for ahead in range(6):
+                times += taken[columns[at + ahead]]
+            at += 6
+        while times < matrix.k:
+            if at == stop:
+                return math.inf
+            times += taken[columns[at]]
+            at += 1
     return total
 
 

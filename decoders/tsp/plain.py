@@ -11,6 +11,7 @@ from .._routing.distances import Distances
 from .._routing.metric import Metric, distance
 
 _CHUNK_LEGS = 1 << 14  # measured at a time on the host, so that the temporary arrays stay in cache
+_STRETCH = 64  # likewise in compiled code
 
 
 @decoder(input="permutation", compile=True, check=False)
@@ -35,13 +36,23 @@ def length_by_metric(order: Array, metric: Metric) -> float:
 
 @decoder(input="permutation", compile=True, check=False)
 def length_in_plane(order: Array, points: Array) -> float:
-    """The commonest metric, EUC_2D, with each point read once."""
+    """The commonest metric, EUC_2D.
+
+    The points of a stretch of the tour are first laid out in order, so that the square roots have a
+    loop of their own, which is vectorised.
+    """
+    xs, ys, legs = np.empty(_STRETCH + 1), np.empty(_STRETCH + 1), np.empty(_STRETCH)
     total = 0
-    x, y = points[order[-1], 0], points[order[-1], 1]
-    for city in order:
-        across, up = x - points[city, 0], y - points[city, 1]
-        x, y = points[city, 0], points[city, 1]
-        total += int(np.sqrt(across * across + up * up) + 0.5)
+    for start in range(0, len(order), _STRETCH):
+        cities = order[start : start + _STRETCH]
+        xs[0], ys[0] = points[order[start - 1], 0], points[order[start - 1], 1]
+        for at, city in enumerate(cities, 1):
+            xs[at], ys[at] = points[city, 0], points[city, 1]
+        for at in range(len(cities)):
+            across, up = xs[at] - xs[at + 1], ys[at] - ys[at + 1]
+            legs[at] = np.sqrt(across * across + up * up) + 0.5
+        for at in range(len(cities)):
+            total += int(legs[at])
     return total
 
 

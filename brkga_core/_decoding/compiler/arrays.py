@@ -42,11 +42,16 @@ def position(body: Body, index: Value, length: Value) -> str:
     at = index
     if number.low < 0:
         at = body.let(Value(f"py_index({index.code}, {length.code})", INT))
-    message = "index {} is out of range for a length of {}"
-    body.check(
-        f"(u64){at.code} >= (u64){length.code}", IndexError, message, index.code, length.code
-    )
+    if not _always_within(body, number, body.number(length)):
+        outside = f"(u64){at.code} >= (u64){length.code}"
+        message = "index {} is out of range for a length of {}"
+        body.check(outside, IndexError, message, index.code, length.code)
     return at.code
+
+
+def _always_within(body: Body, index: Number, length: Number) -> bool:
+    """Ranges are worked out in doubles, so on a device without them they prove nothing."""
+    return body.program.doubles and -length.low <= index.low and index.high < length.low
 
 
 def locate(body: Body, array: Value, indices: Sequence[Index], trusted: bool = False) -> Value:
@@ -113,7 +118,8 @@ def allocate(body: Body, site: Hashable, dtype: DType, lengths: Sequence[Value])
     codes = [body.simple(length).code for length in lengths]
     body.fail(" || ".join(f"{n} < 0" for n in codes), ValueError, "negative array length")
     body.fail(f"(i64){' * '.join(codes)} * {item} > {slot}_SIZE", MemoryError, "array too large")
-    bounds = tuple(Number(Kind.INT, 0, high) for high in most)
+    least = [max(body.integer(length).low, 0) for length in lengths]
+    bounds = tuple(Number(Kind.INT, *ends) for ends in zip(least, most, strict=True))
     type = ArrayOf(dtype, bounds, element_of(dtype), frozenset([site]))
     return body.let(laid_out(program, type, slot, codes))
 

@@ -1,7 +1,8 @@
 """The types of values.
 
 A number's type includes bounds on it. They size the local arrays, and show which indices cannot
-be negative. Nothing else in the C depends on them, so one program serves instances of any size.
+be negative or out of range. No bound is written into the C, so one program serves instances of any
+size.
 """
 
 from __future__ import annotations
