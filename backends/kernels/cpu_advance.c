@@ -17,8 +17,8 @@ BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const 
 #if BRKGA_DECODER
   GLOBAL u8 *scratch = workspace + BRKGA_SORT_ARRAYS * sort_room * sizeof(i32);
   if (job->steps & BRKGA_DECODE)
-    scores[row] = brkga_decode(job, chromosome, space.order, (GLOBAL f32 *)space.ends, data, scratch,
-                               report);
+    scores[row] = brkga_decode(job, chromosome, space.order, (GLOBAL f32 *)space.ends, data,
+                               scratch, report);
 #else
   if (job->steps & BRKGA_SORT)
     for (i32 i = 0; i < job->n; ++i) orders[(i64)row * job->stride + i] = space.order[i];
@@ -38,8 +38,8 @@ BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL con
 
 #else
 
-// A driver does not say which of its threads runs a group. So a few long-lived groups, each with one
-// warm workspace, draw tickets from a counter. It never resets: `first_ticket` is its value.
+// A driver does not say which of its threads runs a group. So a few long-lived groups, each with
+// one warm workspace, draw tickets from a counter. It never resets: `first_ticket` is its value.
 BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
                            GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,

@@ -31,7 +31,9 @@ typedef BRKGA_VECTOR(4) brkga_four;
 BRKGA_INLINE void brkga_order_lanes(brkga_lanes *a, brkga_lanes *b) {
   const brkga_lanes x = *a, y = *b;
   // C has no minimum of two vectors. Each kind of compiler finds one in its own spelling.
-#if defined(__clang__) || defined(__OPENCL_VERSION__)
+#if BRKGA_ELEMENTWISE
+  *a = __builtin_elementwise_min(x, y), *b = __builtin_elementwise_max(x, y);
+#elif defined(__clang__) || defined(__OPENCL_VERSION__)
   const brkga_lanes below = x < y, above = x > y;
   *a = (x & below) | (y & ~below);
   *b = (x & above) | (y & ~above);

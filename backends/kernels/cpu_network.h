@@ -78,7 +78,8 @@ BRKGA_INLINE void brkga_turn(brkga_lanes *rows, i32 mask, brkga_turned *turned) 
   BRKGA_UNROLL
   for (i32 row = 0; row < BRKGA_ROWS; ++row) rows[row] &= mask;
   BRKGA_UNROLL
-  for (i32 row = 0; row < BRKGA_ROWS; row += 4) brkga_transpose_fours(rows + row, turned->rows + row);
+  for (i32 row = 0; row < BRKGA_ROWS; row += 4)
+    brkga_transpose_fours(rows + row, turned->rows + row);
 }
 
 BRKGA_INLINE void brkga_copy_column(const brkga_turned *turned, i32 lane, GLOBAL i32 *to) {

@@ -33,7 +33,8 @@ BRKGA_INLINE void brkga_count_ahead(const i64 *run, i32 length, i32 first, i64 *
   }
   BRKGA_PLAIN_LOOP
   for (i64 other = 0; other < BRKGA_AT_ONCE; ++other) {
-    for (i64 i = 0; i < BRKGA_AT_ONCE; ++i) count[i] += (run[first + other] == own[i]) & (other < i);
+    for (i64 i = 0; i < BRKGA_AT_ONCE; ++i)
+      count[i] += (run[first + other] == own[i]) & (other < i);
   }
   for (i32 i = 0; i < BRKGA_AT_ONCE; ++i) ahead[i] = count[i];
 }
@@ -69,7 +70,8 @@ BRKGA_KERNEL brkga_merge_runs(brkga_job job, GLOBAL const u64 *scores, GLOBAL co
   const brkga_piece piece = brkga_piece_of(&job, BRKGA_GROUP);
   if (piece.population >= job.rows) return;
   const i64 step = job.populations, start = piece.start / (2 * length) * (2 * length);
-  const i64 middle = BRKGA_MIN(start + length, job.size), end = BRKGA_MIN(middle + length, job.size);
+  const i64 middle = BRKGA_MIN(start + length, job.size);
+  const i64 end = BRKGA_MIN(middle + length, job.size);
   scores += piece.population;
   from += (i64)piece.population * job.size, to += (i64)piece.population * job.size;
   const i64 sum = middle + piece.start;  // of the places in the two runs, where the piece begins

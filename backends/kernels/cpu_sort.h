@@ -22,7 +22,7 @@
 // `ends` has the place in the table for each column's next item.
 typedef struct { GLOBAL i32 *order, *ends, *table; } brkga_sort_space;
 
-// There are `factor << shift` buckets. The factor has few bits, so its product with a key's 24 fits.
+// There are `factor << shift` buckets. The factor has few bits, to multiply a key's 24 safely.
 typedef struct { i32 factor, shift, index_bits; } brkga_buckets;
 
 // There are BRKGA_SORT_ARRAYS of `room` integers, and the table takes all but two.
@@ -118,7 +118,7 @@ DEVICE void brkga_sort_deep_column(GLOBAL const i32 *column, i32 depth, i32 mask
   }
 }
 
-// Steps 2 and 3 for one block, to `order` from `done` on. Returns its new `done`; -1 on an overflow.
+// Steps 2 and 3 for one block, to `order` from `done` on. Returns the new `done`; -1 on overflow.
 BRKGA_INLINE i64 brkga_empty_block(brkga_sort_space space, i64 block, i32 mask, i64 done) {
   GLOBAL const i32 *table = space.table + block * BRKGA_BLOCK;
   brkga_lanes rows[BRKGA_ROWS];
@@ -129,7 +129,8 @@ BRKGA_INLINE i64 brkga_empty_block(brkga_sort_space space, i64 block, i32 mask, 
   brkga_turn(rows, mask, &turned);
   BRKGA_UNROLL
   for (i32 lane = 0; lane < BRKGA_LANES; ++lane) {
-    const u32 depth = (u32)(space.ends[block * BRKGA_LANES + lane] - block * BRKGA_BLOCK) / BRKGA_LANES;
+    const u32 end = space.ends[block * BRKGA_LANES + lane] - block * BRKGA_BLOCK;
+    const u32 depth = end / BRKGA_LANES;
     brkga_copy_column(&turned, lane, space.order + done);  // the next goes over what is no item
     if (BRKGA_UNLIKELY(depth > BRKGA_ROWS)) {
       if (depth > BRKGA_COLUMN_DEPTH) return -1;

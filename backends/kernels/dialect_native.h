@@ -11,6 +11,7 @@ typedef u64 brkga_four_words __attribute__((vector_size(32)));
                                                (brkga_lanes)((brkga_four_words){0} + (factor)))
 
 #ifdef __clang__
+#define BRKGA_ELEMENTWISE __has_builtin(__builtin_elementwise_min)
 #define BRKGA_UNROLL _Pragma("unroll")
 #define BRKGA_PLAIN_LOOP _Pragma("clang loop unroll(disable) vectorize(disable)")
 #define BRKGA_SHUFFLE(a, b, lane, by) __builtin_shufflevector(a, b, BRKGA_EACH_LANE(lane, by))

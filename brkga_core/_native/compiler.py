@@ -16,23 +16,31 @@ from brkga_core._base.errors import BackendError
 from . import processor
 
 HOW_TO_GET_ONE = "install gcc or clang, or run: pip install 'brkga-core[compiler]'"
+# These come after the options in CC, and so beat them.
 _FLAGS = (
     "-O3",
     "-std=c99",  # from C11 on, clang may assume that a loop ends
     "-shared",
-    "-fsigned-char",  # as in OpenCL
-    "-fno-math-errno",  # so that square roots are vectorised; it changes no value
-    "-fno-trapping-math",  # likewise for comparisons
-    "-fno-strict-aliasing",  # scratch memory holds one type after another
-    "-Werror=implicit-function-declaration",  # such as a function that only OpenCL has
-    "-Wno-psabi",  # notes on how vectors are passed, which never leave a library
-)
-# As on a device, nothing is fused or reordered and integers wrap. These come last, and so beat CC.
-_EXACT_FLAGS = (
+    "-g0",  # zig would spend half of its time on debugging information
+    # As on a device, nothing is reordered or fused, integers wrap, and char has a sign.
     "-fno-unsafe-math-optimizations",
     "-fno-finite-math-only",
     "-ffp-contract=off",
     "-fwrapv",
+    "-fsigned-char",
+    # These change no value, and let floats be vectorised. In clang 14 the above would undo them.
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fno-strict-aliasing",  # scratch memory holds one type after another
+    "-Werror=implicit-function-declaration",  # such as a function that only OpenCL has
+    "-Wno-psabi",  # notes on how vectors are passed, which never leave a library
+)
+# Many Intel CPUs run a gather seven times slower than plain loads. We give the first of these that
+# the compiler takes. Clang before 17 takes none, and gathers only with AVX-512, and seldom.
+_AGAINST_GATHERS = (
+    ("-Xclang", "-target-feature", "-Xclang", "+prefer-no-gather"),  # zig undoes -mno-gather
+    ("-mno-gather",),
+    ("-mtune-ctrl=^use_gather",),
 )
 _CHOOSES_A_CPU = "-march=", "-mcpu=", "-target", "--target"
 
@@ -54,7 +62,7 @@ class Compiler:
 
     def command(self, portable: bool) -> list[str]:
         """A `portable` library runs on any CPU of this architecture."""
-        flags = [*_FLAGS, *_EXACT_FLAGS]
+        flags = list(_FLAGS)
         if sys.platform != "win32":
             flags.append("-fPIC")
         if not any(option.startswith(_CHOOSES_A_CPU) for option in self.options):
@@ -82,22 +90,40 @@ class Compiler:
         source_file, library = folder / "program.c", folder / "program.library"
         source_file.write_text(source, encoding="utf-8")
         command = [*self.command(portable), str(source_file), "-o", str(library)]
-        environment = dict(os.environ)
-        if self.is_zig and sys.platform == "linux":
-            # Zig would spend seconds on building its own C runtime, and Python has loaded one.
+        if not portable:
+            command += next((flags for flags in _AGAINST_GATHERS if self._takes(flags, folder)), ())
+        if self._links_no_runtime:
             command.append("-nostdlib")
-            environment["ZIG_GLOBAL_CACHE_DIR"] = environment["ZIG_LOCAL_CACHE_DIR"] = str(folder)
         elif sys.platform != "win32":
             command += ["-lm", "-pthread"]
-        done = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, env=environment, check=False
-        )
+        done = self._run(command, folder)
         if done.returncode or not library.exists():
             log = done.stderr.decode(errors="replace").strip()
             raise CompilerError(
                 log or f"{self.program} made nothing, with status {done.returncode}"
             )
         return library.read_bytes()
+
+    @property
+    def _links_no_runtime(self) -> bool:
+        """Zig would spend seconds on building its own C runtime, and Python has loaded one."""
+        names_a_target = any("target" in option for option in self.options)
+        return self.is_zig and sys.platform == "linux" and not names_a_target
+
+    def _takes(self, flags: tuple[str, ...], folder: Path) -> bool:
+        trial = folder / "trial.c"
+        trial.write_text("int trial;\n")
+        command = [self.program, *self.options, *flags, "-c", str(trial), "-o", f"{trial}.o"]
+        done = self._run(command, folder)
+        return done.returncode == 0 and not done.stderr
+
+    def _run(self, command: list[str], folder: Path) -> subprocess.CompletedProcess[bytes]:
+        environment = dict(os.environ)
+        if self._links_no_runtime:  # then its own cache saves nothing, and may not be writable
+            environment["ZIG_GLOBAL_CACHE_DIR"] = environment["ZIG_LOCAL_CACHE_DIR"] = str(folder)
+        return subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, env=environment, check=False
+        )
 
 
 def compilers() -> list[Compiler]:

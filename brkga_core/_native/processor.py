@@ -1,9 +1,8 @@
 """Which instructions compiled code may use on this CPU.
 
 We name them one by one, and do not ask for -march=native. That flag fails on a CPU that is newer
-than the compiler, describes the wrong CPU under an emulator, and tunes for gathers, which many
-Intel CPUs run seven times slower than plain loads. Flags that name the instructions also make a
-cache safe to share between different CPUs, since they are part of its keys.
+than the compiler, and describes the wrong CPU under an emulator. Flags that name the instructions
+also make a cache safe to share between different CPUs, since they are part of its keys.
 """
 
 import platform
@@ -15,7 +14,10 @@ from pathlib import Path
 _LEVELS = {
     "SSE42 POPCNT": "-msse4.2 -mpopcnt",
     "AVX2 FMA3": "-mavx2 -mfma -mbmi -mbmi2 -mlzcnt",
-    "AVX512_SKX": "-mavx512f -mavx512cd -mavx512vl -mavx512bw -mavx512dq",
+    "AVX512_SKX": (
+        "-mavx512f -mavx512cd -mavx512vl -mavx512bw -mavx512dq "
+        "-mprefer-vector-width=256"  # as compilers choose for Intel's CPUs, which wider ones slow
+    ),
 }
 _ONLY_IN_NEW_NUMPY = "BMI", "BMI2", "LZCNT"  # every real CPU with AVX2 has them
 

@@ -1,11 +1,11 @@
 // Runs a batch of launches, one after another, each spread over the threads.
 //
-// No thread leads. Each walks the batch by itself: it does its own share of a launch's groups, takes
-// what is left of the others' shares, and waits until all the groups are done. So a thread that the
-// system has put aside holds up only the groups in its hands, and catches up by skipping.
+// No thread leads. Each walks the batch by itself: it does its own share of a launch's groups,
+// takes what is left of the others' shares, and waits until all the groups are done. So a thread
+// that the system has put aside holds up only the groups in its hands, and catches up by skipping.
 //
 // Groups are numbered on through the whole batch. Each share has a counter of its own, which only
-// rises. So nothing is reset between launches, and a late thread finds an old launch's shares empty.
+// rises. So nothing is reset between launches, and a late thread finds old shares empty.
 
 #include <stdint.h>
 #include <stdlib.h>

@@ -30,11 +30,13 @@ def translate_decoder(
     dtype = np.dtype(np.float32 if input == "keys" else np.int32)
     untouched = between(Kind.FLOAT, 0, 1) if input == "keys" else between(Kind.INT, 0, n - 1)
     source = source_of(function)
-    for element in untouched, element_of(dtype):  # the second, if the decoder writes to them
-        program = Program(doubles, checked)
+    program = Program(doubles, checked)
+    bound = {name: on_device(program, value, False) for name, value in data.items()}
+    # The second is for a decoder that writes to its genes. Helpers that never see them are kept.
+    for element in untouched, element_of(dtype):
         genes = ArrayOf(dtype, (between(Kind.INT, n),), element, frozenset([GENES]))
         arguments = {function.__code__.co_varnames[0]: laid_out(program, genes, "genes", ["n"])}
-        arguments |= {name: on_device(program, value, False) for name, value in data.items()}
+        arguments |= bound
         types = {name: value.type for name, value in arguments.items()}
         decoder = translate(program, function, types, Caller())
         if not program.writes_genes:
