@@ -5,7 +5,7 @@ PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadgroup
 # The stand-in driver has an environment of its own, so that nothing else can find it.
 STANDIN := $(CURDIR)/.venv-cuda/standin
 
-.PHONY: demo test test-cuda test-races lint speed card compare
+.PHONY: demo test test-cuda test-races test-emulated lint speed card compare
 
 demo: .venv/core
 	mkdir -p build
@@ -21,6 +21,10 @@ test-cuda: .venv-cuda/ready
 
 test-races: .venv/test
 	$(BIN)/python $(PYTEST) -m oclgrind --no-skips
+
+# On Debian for x86-64, with the packages qemu-user and gcc-aarch64-linux-gnu.
+test-emulated: .venv/test .venv-arm/ready
+	BRKGA_ARM_ROOT="$(CURDIR)/.venv-arm" $(BIN)/python $(PYTEST) -m emulated --no-skips
 
 # mypy and import-linter need the package in its installed shape, so they get a copy of it.
 lint: .venv/dev .venv/test
@@ -56,6 +60,10 @@ compare: .venv/dev
 
 .venv/test .venv/dev .venv/cuda .venv/opencl: .venv/core
 	$(BIN)/python $(PIP) -e '.[$(@F)]'
+	touch $@
+
+.venv-arm/ready: tests/native/build_arm.sh | .venv/core
+	tests/native/build_arm.sh "$(CURDIR)/.venv-arm" $(BIN)/python
 	touch $@
 
 .venv-cuda/ready: pyproject.toml tests/cuda_standin/build.py tests/cuda_standin/driver.cpp

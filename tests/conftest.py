@@ -73,6 +73,12 @@ def anywhere(request):
     return usable(request.param)
 
 
+@pytest.fixture(params=_places("native", "opencl-cpu", "opencl-gpu", "cuda"))
+def compiling(request):
+    """Each backend and launch shape that runs our kernels."""
+    return usable(request.param)
+
+
 @pytest.fixture(params=_places("opencl-cpu", "opencl-gpu", "cuda"))
 def on_device(request):
     return usable(request.param)

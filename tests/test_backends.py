@@ -71,12 +71,12 @@ def test_a_compiled_decoder_gives_up_between_launches_with_its_best(on_device):
     assert halt.value.best.fitness == [weighted_order(halt.value.best.keys[0])]
 
 
-def test_populations_must_fit_the_device_together(on_device, monkeypatch):
+def test_populations_must_fit_the_device_together(compiling, monkeypatch):
     """Each of these takes a fifth of its memory."""
-    kind = backend_class(on_device["backend"])
+    kind = backend_class(compiling["backend"])
     small = [replace(device, memory=5_000_000) for device in kind.devices()]
     monkeypatch.setattr(kind, "devices", lambda: small)
-    settings = {"population_size": 125, "generations": 0, **on_device}
+    settings = {"population_size": 125, "generations": 0, **compiling}
     assert brkga.solve(steps_of_rows, 1000, populations=4, **settings).evaluations == 500
     with pytest.raises(brkga.InputError, match=r"has 5\.0 MB"):
         brkga.solve(steps_of_rows, 1000, populations=6, **settings)

@@ -4,6 +4,7 @@ import brkga_core as brkga
 from brkga_core._engine.breeding import breeding_at
 from brkga_core._settings.sources import resolve_settings
 from brkga_core.backends import registry
+from brkga_core.backends.native import NativeBackend
 from brkga_core.backends.opencl import OpenClBackend
 from brkga_core.conformance._samples import compiled_order, steps_of_rows
 
@@ -93,7 +94,7 @@ def test_auto_says_why_it_fell_back_and_a_named_backend_never_does(monkeypatch):
         raise brkga.BackendError("no driver")
 
     monkeypatch.setattr(OpenClBackend, "devices", broken)
-    monkeypatch.setattr(registry, "_AUTOMATIC", ("opencl", "numpy"))
+    monkeypatch.setattr(NativeBackend, "devices", broken)
     result = brkga.solve(compiled_order, 5, generations=1)
     assert (result.backend, "opencl: no driver" in str(result)) == ("numpy", True)
     with pytest.raises(brkga.BackendError, match="no driver"):

@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 import brkga_core as brkga
 from brkga_core.decoders import Problem
 
-BACKENDS = ["numpy", "opencl", "cuda"]
+BACKENDS = ["numpy", "native", "opencl", "cuda"]
 #: Problem, decoder and size.
 CLASSIC_CASES = [
     "tsp plain 100",

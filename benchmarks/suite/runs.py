@@ -33,7 +33,7 @@ class Classic(_Runs):
 
 
 class Defaults(_Runs):
-    """Every backend finds the same answers, and NumPy would only time Numba's compiler."""
+    """Every backend finds the same answers, and NumPy would only time native's decoders again."""
 
     params = BACKENDS[1:], DEFAULT_CASES
     repeat = 2, 10, 3.0

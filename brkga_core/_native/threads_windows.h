@@ -36,7 +36,8 @@ static double seconds_now(void) {
 
 static int start_thread(thread *t, LPTHREAD_START_ROUTINE function, void *argument,
                         size_t stack_bytes) {
-  t->handle = CreateThread(0, stack_bytes, function, argument, STACK_SIZE_PARAM_IS_A_RESERVATION, 0);
+  t->handle =
+      CreateThread(0, stack_bytes, function, argument, STACK_SIZE_PARAM_IS_A_RESERVATION, 0);
   return t->handle != 0;
 }
 

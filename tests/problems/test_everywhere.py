@@ -36,9 +36,9 @@ def interpreted(problem, decoder):
 
 
 @pytest.mark.parametrize(("problem", "decoder"), DECODERS)
-def test_a_device_finds_the_hosts_answer(problem, decoder, on_device):
+def test_compiled_code_finds_cpythons_answer(problem, decoder, compiling):
     instance = small_instance(problem)
-    result = instance.solve(decoder, **SMALL, **on_device)
+    result = instance.solve(decoder, **SMALL, **compiling)
     assert account(result) == interpreted(problem, decoder)
     assert instance.check(result.solution) == brkga.decoders.Verdict(
         pytest.approx(result.fitness), []
@@ -65,7 +65,7 @@ def test_numpy_with_a_compiler_finds_the_same_answer(problem, request):
 
 
 @pytest.mark.parametrize("problem", ["tsp", "cvrp", "cover"])
-def test_results_are_equivalent_to_brkgaapis(problem, instances, opencl):
+def test_results_are_equivalent_to_brkgaapis(problem, instances, native):
     """Within three quarters of a standard deviation of its 40 runs, by two one-sided 5% tests."""
     sample = instances.parent / "baseline/brkgaapi-results.json"
     if not sample.exists():
@@ -75,7 +75,7 @@ def test_results_are_equivalent_to_brkgaapis(problem, instances, opencl):
     method = (
         problem_class(problem).read(instances / problem / run["instance"]).method(run["decoder"])
     )
-    settings = {**published["settings"], "generations": run["generations"], **opencl}
+    settings = {**published["settings"], "generations": run["generations"], **native}
     ours = np.array(
         [brkga.solve(method.decoder, method.n, seed=s, **settings).fitness for s in range(60)]
     )

@@ -1,0 +1,153 @@
+"""Which compiler is taken, that all give the same bits, and what `auto` does without one."""
+
+import platform
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import brkga_core as brkga
+from brkga_core._native import processor
+from brkga_core._native.compiler import Compiler, compilers
+from brkga_core._native.kernels import with_launchers
+from brkga_core._native.thread_pool import pool_source, working_compiler
+from brkga_core.backends import opencl as opencl_backend
+from brkga_core.backends.kernels import NATIVE_DIALECT
+from brkga_core.backends.native.backend import NativeShape
+from brkga_core.conformance._samples import compiled_order, tidying
+
+from ..support import account, run_script
+from .answers import answers
+
+SMALL = {"population_size": 10, "generations": 3, "seed": 1}
+ONLY_OPENCL = (
+    "DEVICE float decode(GLOBAL const float *keys, int n) { return mix(keys[0], 1, 0.5f); }"
+)
+on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="this CPU is not x86-64")
+
+
+@pytest.fixture(autouse=True)
+def _no_gpu(monkeypatch):
+    monkeypatch.setattr(opencl_backend, "has_gpu", lambda: False)
+
+
+def sources_for(decoder, n):
+    runtime = SimpleNamespace(macros={"DOUBLES": True}, dialect=NATIVE_DIALECT)
+    sources = NativeShape.sources(runtime, decoder.device_code(n, doubles=True))
+    return [with_launchers(source) for source in sources]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "gcc",
+        "clang -ffast-math",  # which we overrule
+        pytest.param("gcc -march=x86-64", marks=on_x86),  # vectors of four lanes
+    ],
+)
+def test_a_system_compiler_gives_numpys_bits(command, installed, monkeypatch, reference_answers):
+    installed(command.split()[0])
+    monkeypatch.setenv("CC", command)
+    assert answers("native") == reference_answers
+
+
+def test_zig_alone_gives_numpys_bits(zig, tmp_path, monkeypatch, reference_answers):
+    monkeypatch.delenv("CC", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert working_compiler().program == zig
+    assert answers("native") == reference_answers
+
+
+def test_cc_wins_and_the_system_comes_before_zig(zig, installed, monkeypatch):
+    clang = installed("clang")
+    monkeypatch.delenv("CC", raising=False)
+    assert [each.is_zig for each in compilers()][-2:] == [False, True]
+    monkeypatch.setenv("CC", "clang -w")
+    assert compilers() == [Compiler(clang, ("-w",))]
+
+
+def test_a_compiler_that_does_not_work_is_passed_over(zig, tmp_path, monkeypatch):
+    (tmp_path / "cc").write_text("#!/bin/sh\necho 'stdint.h: No such file' >&2\nexit 1\n")
+    (tmp_path / "cc").chmod(0o755)
+    monkeypatch.delenv("CC", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert working_compiler().program == zig
+    monkeypatch.setenv("CC", "cc")
+    with pytest.raises(brkga.BackendError, match=r"(?s)does not work.*stdint\.h.*\[compiler\]"):
+        brkga.solve(compiled_order, 5, backend="native")
+
+
+@pytest.mark.parametrize(("named", "message"), [("absent", "not found"), ("'cc", "not a command")])
+def test_a_wrong_cc_is_named(named, message, monkeypatch):
+    monkeypatch.setenv("CC", named)
+    with pytest.raises(brkga.BackendError, match=f"CC .*{message}"):
+        brkga.solve(compiled_order, 5, backend="native")
+
+
+@pytest.mark.usefixtures("no_compiler")
+def test_with_no_compiler_the_user_learns_how_to_get_one(monkeypatch):
+    cure = "pip install 'brkga-core[compiler]'"
+    with pytest.raises(brkga.BackendError) as refusal:
+        brkga.solve(compiled_order, 5, backend="native")
+    assert cure in str(refusal.value)
+    monkeypatch.delenv("BRKGA_INTERPRET")
+    automatic = brkga.solve(compiled_order, 5, **SMALL)
+    assert cure in str(automatic)
+    assert account(automatic) == account(brkga.solve(compiled_order, 5, backend="numpy", **SMALL))
+
+
+def test_auto_takes_native_without_loading_a_driver(native, tmp_path):
+    script = """
+import sys, brkga_core as brkga
+from brkga_core.backends.opencl import drivers
+from brkga_core.conformance._samples import compiled_order
+drivers.any_registered = lambda: False
+result = brkga.solve(compiled_order, 5, generations=1)
+print(result.backend, result.notes, "pyopencl" in sys.modules)
+"""
+    assert run_script(tmp_path, script).stdout == "native () False\n"
+
+
+def test_auto_takes_opencl_for_c_that_only_it_accepts(native, opencl):
+    result = brkga.solve(brkga.c_decoder(ONLY_OPENCL), 3, **SMALL)
+    assert result.backend == "opencl"
+    assert result.fitness == pytest.approx((result.keys[0] + 1) / 2)
+    assert "native" in result.notes[0]
+    assert "mix" in result.notes[0]
+
+
+def test_auto_says_nothing_of_native_where_a_driver_is_asked_for(native, opencl):
+    result = brkga.solve(compiled_order, 5, launch_shape="gpu", **SMALL)
+    assert (result.backend, result.notes) == ("opencl", ())
+
+
+def test_what_needs_a_driver_is_refused(native):
+    with pytest.raises(brkga.BackendError, match="needs the backend"):
+        brkga.solve(brkga.launch_decoder()(lambda batch: None), 3, **native)
+    with pytest.raises(brkga.BackendError, match="opencl or cuda"):
+        brkga.segmented_sort(np.zeros((2, 2)), **native)
+
+
+@pytest.mark.parametrize(
+    ("target", "magic"),
+    [("aarch64-macos", b"\xcf\xfa\xed\xfe"), ("x86_64-windows-gnu", b"MZ")],
+)
+def test_the_kernels_and_the_pool_compile_for_other_systems(target, magic, zig, monkeypatch):
+    windows = "windows" in target
+    sources = [pool_source(windows), *sources_for(tidying, 9)]
+    monkeypatch.setattr(sys, "platform", "win32" if windows else "darwin")
+    for source in sources:
+        library = Compiler(zig, ("cc", "-target", target)).compile(source, portable=False)
+        assert library.startswith(magic)
+        assert b"pool_begin" in library or b"launch_brkga_" in library
+
+
+def test_only_instructions_that_the_cpu_has_are_allowed(monkeypatch):
+    def flags(features):
+        monkeypatch.setattr(processor, "_found", lambda: dict.fromkeys(features.split(), True))
+        return processor.instruction_flags()
+
+    assert flags("NEON ASIMD") == flags("SSE2 AVX2 FMA3") == []
+    assert flags("SSE42 POPCNT AVX") == ["-msse4.2", "-mpopcnt"]
+    assert {"-mavx2", "-mavx512f"} & set(flags("SSE42 POPCNT AVX2 FMA3 AVX512F")) == {"-mavx2"}
