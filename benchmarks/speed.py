@@ -1,8 +1,6 @@
 """Speed beside the C++ baseline, in the benchmark setting, with every child and mutant decoded."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +14,7 @@ from ._yardstick import baseline_seconds
 
 EARLY, WHOLE = 100, 1000  # generations
 _DECODERS = {"tsp": "plain", "cvrp": "split", "cover": "threshold"}
-_CHECKED = "README's decoder, 1,000 cities"
+_CHECKED = "README decoder, checked, 1,000 cities"
 _GENERATED = {
     "TSP, 100 cities": ("tsp", 100),
     "TSP, 1,000 cities": ("tsp", 1000),
@@ -59,32 +57,32 @@ class Case(NamedTuple):
         return brkga.solve(decoder, plain.n, **{**plain.defaults, **settings})
 
 
-def cases(only: str) -> Iterator[Case]:
+def generated_cases(only: str) -> list[Case]:
     found = []
     for label, (problem, size) in _GENERATED.items():
         found.append(Case(label, problem, BUILD / f"{problem}{size}.txt"))
         problem_class(problem).generate(size, seed=1).write(found[-1].file)
-    for name in _PUBLIC if has_public_instances() else []:
-        found.append(Case(Path(name).stem, name.partition("/")[0], public(name)))
-    return (case for case in found if only in case.label)
+    return [case for case in found if only in case.label]
+
+
+def cases(only: str) -> list[Case]:
+    names = _PUBLIC if has_public_instances() else []
+    found = [Case(Path(name).stem, name.partition("/")[0], public(name)) for name in names]
+    return generated_cases(only) + [case for case in found if only in case.label]
 
 
 def early(options: Options) -> None:
-    """The first 100 generations, in turns with the baseline; medians, in ms a generation."""
+    """Times faster than C++ in the first 100 generations, in turns with it; medians."""
+    backends = list(dict.fromkeys([options.backend, "opencl", "numpy"]))
     ratios = {}
 
     def row(case: Case) -> list[str]:
-        turns = [_side_by_side(case, options.backend, seed) for seed in seeds_of(options)]
-        theirs, ours, reference = (
-            1000 * median(times) / (EARLY + 1) for times in zip(*turns, strict=True)
-        )
-        ratios[case.label] = theirs / ours, theirs / reference
-        times = [f"{each:.2f}" for each in (theirs, ours, reference)]
-        return [case.label, *times, *(f"{ratio:.1f}" for ratio in ratios[case.label])]
+        turns = np.array([_side_by_side(case, backends, seed) for seed in seeds_of(options)])
+        ratios[case.label] = np.median(turns[:, :1] / turns[:, 1:], axis=0)
+        milliseconds = 1000 * np.median(turns[:, 0]) / (EARLY + 1)
+        return [case.label, f"{milliseconds:.2f}", *(f"{x:.1f}" for x in ratios[case.label])]
 
-    backends = options.backend, "numpy"
-    header = "instance", "C++", *backends, *(f"{each}, times faster" for each in backends)
-    table(header, map(row, cases(options.only)))
+    table(("instance", "C++, ms a generation", *backends), map(row, cases(options.only)))
     if options.chart:
         _draw({k: v for k, v in ratios.items() if k in _GENERATED}, backends, options.chart)
 
@@ -92,15 +90,17 @@ def early(options: Options) -> None:
 def late(options: Options) -> None:
     """Times faster over 1,000 generations; and in the 200 after them, against the C++ mean."""
 
-    def row(case: Case) -> list[str]:
-        theirs = baseline_seconds(case.problem, case.file, WHOLE)
-        clock = case.solve(backend=options.backend, generations=WHOLE + 200, seed=1).history.seconds
-        converged = (theirs / (WHOLE + 1)) / ((clock[-1] - clock[WHOLE]) / 200)
-        seconds = f"{theirs:.2f}", f"{clock[WHOLE]:.2f}"
-        return [case.label, *seconds, f"{theirs / clock[WHOLE]:.1f}", f"{converged:.1f}"]
+    def ratios(case: Case, seed: int) -> tuple[float, float]:
+        theirs = baseline_seconds(case.problem, case.file, WHOLE, seed)
+        ours = case.solve(backend=options.backend, generations=WHOLE + 200, seed=seed)
+        clock = ours.history.seconds
+        return theirs / clock[WHOLE], (theirs / (WHOLE + 1)) / ((clock[-1] - clock[WHOLE]) / 200)
 
-    header = "instance", "C++, s", f"{options.backend}, s", "whole run", "once converged"
-    table(header, map(row, cases(options.only)))
+    def row(case: Case) -> list[str]:
+        medians = np.median([ratios(case, seed) for seed in seeds_of(options)], axis=0)
+        return [case.label, *(f"{ratio:.1f}" for ratio in medians)]
+
+    table(("instance", "whole run", "once converged"), map(row, cases(options.only)))
 
 
 def phases(options: Options) -> None:
@@ -113,23 +113,23 @@ def phases(options: Options) -> None:
         generation = sum(profile.values()) - profile["copy"]
         return [case.label, *(f"{profile[name] / generation:.0%}" for name in names)]
 
-    generated = (case for case in cases(options.only) if case.label in _GENERATED)
-    table(("instance", *names), map(row, generated))
+    table(("instance", *names), map(row, generated_cases(options.only)))
 
 
-def _side_by_side(case: Case, backend: str, seed: int) -> tuple[float, ...]:
+def _side_by_side(case: Case, backends: list[str], seed: int) -> list[float]:
     theirs = baseline_seconds(case.problem, case.file, EARLY, seed)
-    ours = (case.solve(backend=each, generations=EARLY, seed=seed) for each in (backend, "numpy"))
-    return theirs, *(result.seconds for result in ours)
+    ours = (case.solve(backend=each, generations=EARLY, seed=seed) for each in backends)
+    return [theirs, *(result.seconds for result in ours)]
 
 
-def _draw(ratios: dict[str, tuple[float, float]], backends: tuple[str, str], path: str) -> None:
+def _draw(ratios: dict[str, np.ndarray], backends: list[str], path: str) -> None:
     figure = new_figure(8)
-    figure.set_figheight(3.4)
+    figure.set_figheight(4.4)
     axes = figure.subplots()
+    height = 0.8 / len(backends)
     for index, backend in enumerate(backends):
-        places = [row + 0.4 * index - 0.2 for row in range(len(ratios))]
-        bars = axes.barh(places, [each[index] for each in ratios.values()], 0.38, label=backend)
+        places = np.arange(len(ratios)) - 0.4 + height * (index + 0.5)
+        bars = axes.barh(places, [each[index] for each in ratios.values()], height, label=backend)
         axes.bar_label(bars, fmt="%.1f", padding=3)
     axes.axvline(1, color="black", linewidth=0.8, linestyle="--", label="C++ with OpenMP")
     axes.set_yticks(range(len(ratios)), list(ratios))

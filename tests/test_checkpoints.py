@@ -13,7 +13,7 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._engine.checkpoints.file import Checkpoint
-from brkga_core.conformance._samples import compiled_order
+from brkga_core.conformance._samples import compiled_order, tidying
 from brkga_core.decoders.tsp import Tsp
 
 from .support import BRKGA, EVERY_STRATEGY, ROOT, account, displacement, key_sum
@@ -104,6 +104,16 @@ def test_a_run_resumed_at_every_generation_equals_the_unbroken_one(tmp_path, any
         result = brkga.solve(displacement, 6, resume=path, generations=generation, **anywhere)
     assert account(result) == account(brkga.solve(displacement, 6, generations=25, **SETTINGS))
     assert result.restarts > 0
+
+
+def test_a_compiled_run_goes_from_backend_to_backend(tmp_path, native, opencl):
+    path, settings = tmp_path / "run.ckpt", {"populations": 2, "exchange_every": 4, "seed": 1}
+    brkga.solve(tidying, 12, generations=3, checkpoint=path, backend="numpy", **settings)
+    for stop, place in (6, native), (9, opencl), (12, {**native, "threads": 3}):
+        resumed = brkga.solve(tidying, 12, resume=path, checkpoint=path, generations=stop, **place)
+        assert resumed.backend == place["backend"]
+    unbroken = brkga.solve(tidying, 12, generations=12, backend="numpy", **settings)
+    assert account(resumed) == account(unbroken)
 
 
 def test_a_version_1_file_opens_whole():

@@ -92,6 +92,20 @@ def test_a_time_limit_in_mid_generation_gives_every_rank_one_answer(tmp_path):
     assert first[0] == first[1][0]
 
 
+def test_the_ranks_on_a_node_split_its_cores(tmp_path, native):
+    script = f"""{OPENING}
+import os
+from brkga_core.conformance._samples import compiled_order
+from brkga_core._base import cores
+cores._control_groups = list
+os.sched_getaffinity, os.cpu_count = lambda _: range(8), lambda: 64
+with brkga.Brkga(compiled_order, 5, populations=2, cluster="mpi", backend="native") as search:
+    threads = world.gather(search._run.search.islands.backend.setup.threads)
+world.rank or print(threads)
+"""
+    assert run_script(tmp_path, script, MPIEXEC, "-n", "2").stdout == "[4, 4]\n"
+
+
 def test_bad_input_is_reported_once(tmp_path):
     command = [MPIEXEC, "-n", "2", *BRKGA, "solve", "tsp", tmp_path / "absent", "--cluster", "mpi"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)

@@ -2,10 +2,12 @@
 
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,7 +22,6 @@ HOW_TO_GET_ONE = "install gcc or clang, or run: pip install 'brkga-core[compiler
 _FLAGS = (
     "-O3",
     "-std=c99",  # from C11 on, clang may assume that a loop ends
-    "-shared",
     "-g0",  # zig would spend half of its time on debugging information
     # As on a device, nothing is reordered or fused, integers wrap, and char has a sign.
     "-fno-unsafe-math-optimizations",
@@ -42,6 +43,8 @@ _AGAINST_GATHERS = (
     ("-mno-gather",),
     ("-mtune-ctrl=^use_gather",),
 )
+_STARTUP = Path(__file__).with_name("startup_windows.c")
+_LONG_LITERAL = re.compile(r"(?<![\w.])(0x[0-9a-f]+|\d+)(u?)l(u?)\b", re.IGNORECASE)
 _CHOOSES_A_CPU = "-march=", "-mcpu=", "-target", "--target"
 
 
@@ -60,15 +63,16 @@ class Compiler:
     def is_zig(self) -> bool:
         return Path(self.program).stem == "zig" or "ziglang" in self.options
 
-    def command(self, portable: bool) -> list[str]:
+    def flags(self, portable: bool) -> list[str]:
         """A `portable` library runs on any CPU of this architecture."""
-        flags = list(_FLAGS)
-        if sys.platform != "win32":
-            flags.append("-fPIC")
-        if not any(option.startswith(_CHOOSES_A_CPU) for option in self.options):
-            flags += ["-mcpu=baseline"] if self.is_zig else []  # its default is this very CPU
-            flags += [] if portable else processor.instruction_flags()
-        return [self.program, *self.options, *flags]
+        flags = list(_FLAGS) if sys.platform == "win32" else [*_FLAGS, "-fPIC"]
+        if any(option.startswith(_CHOOSES_A_CPU) for option in self.options):
+            return flags
+        if self.is_zig:
+            flags.append("-mcpu=baseline")  # its default is this very CPU
+        if portable or self._misaligns_vectors:
+            return flags
+        return flags + processor.instruction_flags()
 
     def identity(self, portable: bool) -> str:
         """All that a library depends on besides its source, found without running anything."""
@@ -76,7 +80,7 @@ class Compiler:
         version = file, file.stat().st_size, file.stat().st_mtime_ns
         system = sys.platform, platform.machine(), platform.release(), _libc()
         # CC may say -march=native, so the flags alone do not tell which CPU is meant.
-        return repr((self.command(portable), version, system, processor.features()))
+        return repr((self, self.flags(portable), version, system, processor.features()))
 
     def compile(self, source: str, portable: bool) -> bytes:
         """The bytes of a shared library. Raises `CompilerError`."""
@@ -86,44 +90,60 @@ class Compiler:
         except OSError as error:
             raise BackendError(f"{self.program} cannot be run: {error}") from error
 
+    @property
+    def _misaligns_vectors(self) -> bool:
+        """On Windows, gcc keeps AVX's vectors on a stack that is not aligned for them."""
+        return sys.platform == "win32" and not self.is_zig and "clang" not in self.program
+
     def _compile_in(self, folder: Path, source: str, portable: bool) -> bytes:
-        source_file, library = folder / "program.c", folder / "program.library"
-        source_file.write_text(source, encoding="utf-8")
-        command = [*self.command(portable), str(source_file), "-o", str(library)]
-        if not portable:
-            command += next((flags for flags in _AGAINST_GATHERS if self._takes(flags, folder)), ())
-        if self._links_no_runtime:
-            command.append("-nostdlib")
-        elif sys.platform != "win32":
-            command += ["-lm", "-pthread"]
-        done = self._run(command, folder)
-        if done.returncode or not library.exists():
-            log = done.stderr.decode(errors="replace").strip()
-            raise CompilerError(
-                log or f"{self.program} made nothing, with status {done.returncode}"
-            )
+        if sys.platform == "win32":  # where 1L has 32 bits; dialect_host.h sees to `long` itself
+            source = _LONG_LITERAL.sub(r"\1\2\3LL", source)
+        (folder / "program.c").write_text(source, encoding="utf-8")
+        tuning = () if portable else self._flags_against_gathers(folder)
+        code, library = folder / "program.o", folder / "program.library"
+        # Apart from linking, where -nostdlib would also take zig's own headers away.
+        self._run(folder, *self.flags(portable), *tuning, "-c", folder / "program.c", "-o", code)
+        link: list[str | Path] = ["-shared", "-O1", "-g0", code, "-o", library]
+        if not (self.is_zig and self._links_bare(folder, link)):
+            self._run(None, *link, *([] if sys.platform == "win32" else ["-lm", "-pthread"]))
         return library.read_bytes()
 
-    @property
-    def _links_no_runtime(self) -> bool:
-        """Zig would spend seconds on building its own C runtime, and Python has loaded one."""
-        names_a_target = any("target" in option for option in self.options)
-        return self.is_zig and sys.platform == "linux" and not names_a_target
+    def _links_bare(self, folder: Path, link: list[str | Path]) -> bool:
+        """Try to use only the C runtime that Python has loaded, as zig is slow to build its own."""
+        needs: list[str | Path] = []
+        try:
+            if sys.platform == "win32":
+                needs = [folder / "startup.o", "-lkernel32", "-lucrtbase"]
+                self._run(folder, "-O1", "-g0", "-fno-builtin", "-c", _STARTUP, "-o", needs[0])
+            elif sys.platform != "linux":
+                return False
+            self._run(folder, *link, "-nostdlib", *needs)
+        except CompilerError:  # a C decoder may need more
+            return False
+        return True
 
-    def _takes(self, flags: tuple[str, ...], folder: Path) -> bool:
+    def _flags_against_gathers(self, folder: Path) -> tuple[str, ...]:
         trial = folder / "trial.c"
         trial.write_text("int trial;\n")
-        command = [self.program, *self.options, *flags, "-c", str(trial), "-o", f"{trial}.o"]
-        done = self._run(command, folder)
-        return done.returncode == 0 and not done.stderr
+        for flags in _AGAINST_GATHERS:
+            with suppress(CompilerError):
+                if not self._run(folder, *flags, "-c", trial, "-o", folder / "trial.o"):
+                    return flags
+        return ()
 
-    def _run(self, command: list[str], folder: Path) -> subprocess.CompletedProcess[bytes]:
+    def _run(self, cache: Path | None, *arguments: str | Path) -> str:
+        """Returns the warnings. With `cache`, zig leaves its own, which may not be writable."""
         environment = dict(os.environ)
-        if self._links_no_runtime:  # then its own cache saves nothing, and may not be writable
-            environment["ZIG_GLOBAL_CACHE_DIR"] = environment["ZIG_LOCAL_CACHE_DIR"] = str(folder)
-        return subprocess.run(
+        if cache:
+            environment["ZIG_GLOBAL_CACHE_DIR"] = environment["ZIG_LOCAL_CACHE_DIR"] = str(cache)
+        command = [self.program, *self.options, *arguments]
+        done = subprocess.run(
             command, stdin=subprocess.DEVNULL, capture_output=True, env=environment, check=False
         )
+        log = done.stderr.decode(errors="replace").strip()
+        if done.returncode:
+            raise CompilerError(log or f"{self.program} ended with status {done.returncode}")
+        return log
 
 
 def compilers() -> list[Compiler]:

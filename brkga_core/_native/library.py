@@ -1,11 +1,14 @@
 """Shared libraries: made once, kept in the cache, and loaded from their bytes."""
 
 import ctypes
+import hashlib
 import sys
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from brkga_core._base.atomic import write_atomically
 from brkga_core._base.cache import cache_folder, read_cached, write_cached
 from brkga_core._base.errors import BackendError
 
@@ -28,6 +31,9 @@ def compiled(compiler: Compiler, source: str, portable: bool = False) -> bytes:
 @cache
 def loaded(library: bytes) -> ctypes.CDLL:
     """From a file of this process's own, which nothing can change while its code runs."""
+    if sys.platform == "win32":
+        with suppress(OSError):
+            return _loaded_from_the_cache(library)
     errors = []
     for parent in None, cache_folder():  # some systems let no code run from the temporary folder
         try:
@@ -38,3 +44,11 @@ def loaded(library: bytes) -> ctypes.CDLL:
         except OSError as error:
             errors.append(error)
     raise BackendError(f"compiled code cannot be loaded: {errors[0]}")
+
+
+def _loaded_from_the_cache(library: bytes) -> ctypes.CDLL:
+    """Windows lets nobody change a loaded file, nor remove it: temporary ones would pile up."""
+    file = cache_folder().absolute() / f"{hashlib.sha256(library).hexdigest()}{_SUFFIX}"
+    if not file.exists() or file.read_bytes() != library:
+        write_atomically(file, [library])
+    return ctypes.CDLL(str(file))

@@ -163,6 +163,38 @@ def test_checks_can_be_turned_off_and_the_source_printed():
     assert sources[0] == compiled(first).c_source(5000)
 
 
+def reaching(order, table, shift):
+    own = np.zeros(len(table))
+    for at in range(len(order)):
+        own[order[at] + shift] += table[order[at - 1] + shift]
+    return own[0]
+
+
+def overwriting(order, table):
+    order[0] = len(order)
+    return table[order[0]]
+
+
+@pytest.mark.parametrize(
+    ("length", "shift", "fits"), [(4, 0, True), (4, -4, True), (3, 0, False), (4, -5, False)]
+)
+def test_an_index_is_checked_just_when_it_may_be_out_of_range(native, length, shift, fits):
+    decoder = brkga.decoder(reaching, input="permutation", compile=True)
+    decoder = decoder.bind(table=np.arange(1.0, length + 1), shift=shift)
+    assert (">= (u64)" not in decoder.c_source(4)) == fits
+    if fits:
+        assert decode(native, decoder, [[0, 0.25, 0.5, 0.75]]).fitness == [4]
+    else:
+        with pytest.raises(IndexError):
+            decode(native, decoder, [[0, 0.25, 0.5, 0.75]])
+
+
+def test_a_gene_that_was_written_is_no_longer_trusted_as_an_index(native):
+    decoder = brkga.decoder(overwriting, input="permutation", compile=True)
+    with pytest.raises(IndexError):
+        decode(native, decoder.bind(table=np.zeros(2)), [[0, 0.5]])
+
+
 def test_a_notebook_cell_compiles(opencl, monkeypatch):
     """A notebook keeps its cells in linecache, under names that are no files."""
     cell, name, namespace = "def tripled(keys):\n    return 3 * keys[0]\n", "<cell-3>", {}

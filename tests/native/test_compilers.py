@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
+from brkga_core._decoding.c_program import HOST_DIALECT, read_source
 from brkga_core._native import processor
 from brkga_core._native.compiler import Compiler, compilers
 from brkga_core._native.kernels import with_launchers
@@ -140,7 +141,15 @@ def test_the_kernels_and_the_pool_compile_for_other_systems(target, magic, zig, 
     for source in sources:
         library = Compiler(zig, ("cc", "-target", target)).compile(source, portable=False)
         assert library.startswith(magic)
+        assert b"Mingw" not in library  # whose runtime zig takes minutes to build
         assert b"pool_begin" in library or b"launch_brkga_" in library
+
+
+def test_long_has_64_bits_on_windows_too(zig, monkeypatch):
+    sizes = " && ".join(f"sizeof({each}) == 8" for each in ("long", "1L", "0xFul", "2LU", "3LL"))
+    source = f"{read_source(HOST_DIALECT)}\nBRKGA_EXPORT char holds[{sizes} ? 1 : -1];"
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert Compiler(zig, ("cc", "-target", "x86_64-windows-gnu")).compile(source, portable=True)
 
 
 def test_only_instructions_that_the_cpu_has_are_allowed(monkeypatch):

@@ -36,6 +36,12 @@ typedef double f64;
 #ifdef _WIN32
 #define BRKGA_EXPORT __declspec(dllexport)
 #define long long long  // it has 64 bits everywhere else
+#undef isnan            // these would call MinGW's own C runtime
+#undef isinf
+#undef isfinite
+#define isnan __builtin_isnan
+#define isinf __builtin_isinf
+#define isfinite __builtin_isfinite
 #else
 #define BRKGA_EXPORT __attribute__((visibility("default")))
 #endif
