@@ -22,11 +22,19 @@ _IN_PLANE = """
 DEVICE long decode(GLOBAL const int *order, int n, GLOBAL const double *points) {
   double x = points[2 * order[n - 1]], y = points[2 * order[n - 1] + 1];
   long total = 0;
-  for (int i = 0; i < n; ++i) {
-    GLOBAL const double *next = points + 2 * order[i];
-    const double across = x - next[0], up = y - next[1];
-    x = next[0], y = next[1];
-    total += (long)(BRKGA_EXACT(sqrt)(across * across + up * up) + 0.5);
+  for (int start = 0; start < n; start += 64) {
+    const int count = min(n - start, 64);
+    double xs[65], ys[65], legs[64];
+    xs[0] = x, ys[0] = y;
+    for (int i = 0; i < count; ++i) {
+      xs[i + 1] = x = points[2 * order[start + i]];
+      ys[i + 1] = y = points[2 * order[start + i] + 1];
+    }
+    for (int i = 0; i < count; ++i) {
+      const double across = xs[i] - xs[i + 1], up = ys[i] - ys[i + 1];
+      legs[i] = BRKGA_EXACT(sqrt)(across * across + up * up) + 0.5;
+    }
+    for (int i = 0; i < count; ++i) total += (long)legs[i];
   }
   return total;
 }

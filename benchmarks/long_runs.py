@@ -52,6 +52,7 @@ def checkpoints(options: Options) -> None:
 def ranks(options: Options) -> None:
     """Four populations of TSP `plain` on 1,000 cities, on ranks of one thread each."""
     flags = "--decoder plain --populations 4 --generations 500 --seed 1 --cluster mpi --json"
+    flags += " --threads 1"
     command = [*_SOLVE, _generated(1000), "--backend", options.backend, *flags.split()]
     mpiexec = str(Path(sysconfig.get_path("scripts")) / "mpiexec")
     threads = dict.fromkeys(("POCL_MAX_PTHREAD_COUNT", "POCL_CPU_MAX_CU_COUNT"), "1")
@@ -100,7 +101,6 @@ def memory(options: Options) -> None:
 def footprint(options: Options) -> None:
     """Whole commands, with warm caches."""
     backend = "--backend", options.backend
-    tiny = [*_SOLVE, _generated(20), *backend]
     large = [*_SOLVE, str(public("tsp/sw24978.tsp")), *backend, "--time-limit", "5"]
 
     def peak(*flags: str) -> str:
@@ -108,10 +108,8 @@ def footprint(options: Options) -> None:
         kibibytes = _output([sys.executable, "-c", _PEAK, *large, *flags]).split()[-1]
         return f"{int(kibibytes) * 1024 / 1e6:.0f} MB"
 
-    runs = [timed(lambda: _output(tiny)) for _ in range(options.seeds + 1)]
     reading = timed(lambda: Cover.read(public("cover/rail516.txt")))
     rows = [
-        ("`brkga solve tsp` on 20 cities", f"{median(runs[1:]):.2f} s"),
         ("reading rail516", f"{reading:.2f} s"),
         ("peak memory on sw24978, `plain`", peak("--decoder", "plain")),
         ("peak memory on sw24978, `local-search`", peak()),

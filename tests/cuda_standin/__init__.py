@@ -45,7 +45,8 @@ def install():
 
     driver()
     nvrtc.image_for = image_for
-    registry._AUTOMATIC = tuple(name for name in registry._AUTOMATIC if name != "cuda")
+    candidates = registry._fastest_first  # only the tests that name it should get the stand-in
+    registry._fastest_first = lambda *given: (d for d in candidates(*given) if d.backend != "cuda")
 
 
 def image_for(source, architecture):
