@@ -59,7 +59,7 @@ def clock(monkeypatch):
 
 @pytest.fixture
 def long_bursts(monkeypatch):
-    """Each burst of queued generations is twice the last, however slow this machine is."""
+    """Each burst of queued generations is longer than the last, however slow this machine is."""
     monkeypatch.setattr(queueing, "_BURST_SECONDS", 1e6)
 
 

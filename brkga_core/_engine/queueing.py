@@ -29,6 +29,7 @@ from .islands import Islands
 from .progress import Progress
 
 _BURST_SECONDS = 0.05  # long enough to hide a wait, and too short for a user to notice at Ctrl-C
+_FASTEST_GROWTH = 8  # from one burst to the next
 _LONGEST_BURST = 256  # with an exchange after each, as many sorts as a device's report holds
 _MOST_KEYS_TO_MARK = 1 << 24  # a larger generation dwarfs the wait, and its mark takes over 64 MB
 
@@ -56,9 +57,9 @@ class GenerationQueue:
         return self._length
 
     def note_pace(self, seconds_per_generation: float) -> None:
-        """At most double, so that one quick generation cannot commit us to many slow ones."""
+        """Grow by steps, so that one quick generation cannot commit us to many slow ones."""
         fitting = int(_BURST_SECONDS / seconds_per_generation)
-        self._length = max(1, min(fitting, 2 * self._length, _LONGEST_BURST))
+        self._length = max(1, min(fitting, _FASTEST_GROWTH * self._length, _LONGEST_BURST))
 
     def run(
         self, settings: Settings, progress: Progress, count: int, target: float | None
