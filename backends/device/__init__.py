@@ -1,4 +1,4 @@
-"""The scheduling that the OpenCL and CUDA backends share.
+"""The scheduling that the native, OpenCL and CUDA backends share.
 
 backend      the `Backend` methods
 lane         a stream with its populations' buffers, which a `job` describes to the kernels
