@@ -93,13 +93,15 @@ class Runtime(ABC):
 
 def build_error(device: Device, source: str, log: str) -> BrkgaError:
     """The compiler's log and the saved source. A fault in a C decoder is the user's to mend."""
-    message = f"the kernels do not compile for {device.name}:\n{log.strip()}"
+    has_c_decoder = '#line 1 "decoder"' in source
+    what = "the decoder does" if has_c_decoder else "the kernels do"
+    message = f"{what} not compile for {device.name}:\n{log.strip()}"
     with suppress(OSError, InputError):
         saved = cache_folder() / f"failed-{device.backend}.c"
         saved.parent.mkdir(parents=True, exist_ok=True)
         replace_file(saved, source)
         message += f"\nThe whole source is in {saved}"
-    return RefusedSourceError(message) if '#line 1 "decoder"' in source else BackendError(message)
+    return RefusedSourceError(message) if has_c_decoder else BackendError(message)
 
 
 def out_of_memory(device: Device, error: Exception) -> BackendError:

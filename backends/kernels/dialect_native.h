@@ -1,5 +1,10 @@
 // What the kernels need from gcc or clang, beyond _decoding/host/dialect_host.h.
 
+#if __FLT_EVAL_METHOD__ == 2
+#error "this compiler would compute with the x87's longer floats, and give other answers"
+#endif
+typedef char brkga_literals_must_be_doubles[sizeof(0.5) == 8 ? 1 : -1];
+
 #define BRKGA_ATOMIC_CAS(place, expected, value) __sync_val_compare_and_swap(place, expected, value)
 #define BRKGA_MUL_HI(a, b) ((u64)((unsigned __int128)(a) * (b) >> 64))
 #define BRKGA_PREFETCH(place) __builtin_prefetch(place)

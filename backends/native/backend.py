@@ -8,7 +8,7 @@ from brkga_core._base.errors import BackendError
 from brkga_core._base.machine import host_memory
 from brkga_core._decoding.launch_decoder import NEEDS_A_DRIVER, LaunchDecoder
 from brkga_core._native import processor
-from brkga_core._native.compiler import compilers
+from brkga_core._native.thread_pool import working_compiler
 from brkga_core.backend import Breeding, Device, Halted, Setup
 
 from ..device.backend import DeviceBackend
@@ -44,7 +44,7 @@ class NativeBackend(DeviceBackend):
 
     @classmethod
     def devices(cls) -> list[Device]:
-        compilers()  # raises if there is none
+        working_compiler()  # raises if there is none
         return [Device(cls.name, 0, processor.name(), "cpu", host_memory())]
 
     @classmethod

@@ -24,6 +24,7 @@ _FLAGS = (
     "-std=c99",  # from C11 on, clang may assume that a loop ends
     "-g0",  # zig would spend half of its time on debugging information
     # As on a device, nothing is reordered or fused, integers wrap, and char has a sign.
+    "-fno-fast-math",
     "-fno-unsafe-math-optimizations",
     "-fno-finite-math-only",
     "-ffp-contract=off",
@@ -103,9 +104,12 @@ class Compiler:
         code, library = folder / "program.o", folder / "program.library"
         # Apart from linking, where -nostdlib would also take zig's own headers away.
         self._run(folder, *self.flags(portable), *tuning, "-c", folder / "program.c", "-o", code)
-        link: list[str | Path] = ["-shared", "-O1", "-g0", code, "-o", library]
+        # The flags again: -ffast-math would link code that changes how the whole process rounds.
+        link: list[str | Path] = [*_FLAGS, "-shared", code, "-o", library]
         if not (self.is_zig and self._links_bare(folder, link)):
             self._run(None, *link, *([] if sys.platform == "win32" else ["-lm", "-pthread"]))
+        if not library.exists():
+            raise CompilerError("it made no library")
         return library.read_bytes()
 
     def _links_bare(self, folder: Path, link: list[str | Path]) -> bool:

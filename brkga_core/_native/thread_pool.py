@@ -8,6 +8,7 @@ import weakref
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from textwrap import shorten
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,9 @@ class ThreadPool:
                 return
             functions.pool_stop(pool)
             self._ends_within(_SECONDS_TO_STOP_FIRST if first else _SECONDS_TO_STOP)
+        except KeyboardInterrupt:
+            if not should_halt():  # a second Ctrl-C only ends the wait, and the work so far stands
+                raise
         finally:  # on Ctrl-C too: no thread may outlast the call, whose arrays it writes to
             if not functions.pool_wait(pool, 0):
                 functions.pool_break(pool)
@@ -114,10 +118,11 @@ def working_compiler() -> Compiler:
         try:
             loaded(pool_library(compiler))
         except (CompilerError, BackendError) as error:
-            failures.append(f"{compiler.program} does not work ({str(error)[:400]})")
+            failures.append(f"{compiler.program} does not work ({shorten(str(error), 400)})")
         else:
             return compiler
-    raise BackendError(f"{'; '.join(failures)}: {HOW_TO_GET_ONE}")
+    cure = f"correct or unset CC, or {HOW_TO_GET_ONE}" if os.environ.get("CC") else HOW_TO_GET_ONE
+    raise BackendError(f"{'; '.join(failures)}: {cure}")
 
 
 @cache

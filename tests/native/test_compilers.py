@@ -16,6 +16,7 @@ from brkga_core._native.thread_pool import pool_source, working_compiler
 from brkga_core.backends import opencl as opencl_backend
 from brkga_core.backends.kernels import NATIVE_DIALECT
 from brkga_core.backends.native.backend import NativeShape
+from brkga_core.backends.registry import devices_of
 from brkga_core.conformance._samples import compiled_order, tidying
 
 from ..support import account, run_script
@@ -53,6 +54,26 @@ def test_a_system_compiler_gives_numpys_bits(command, installed, monkeypatch, re
     assert answers("native") == reference_answers
 
 
+@pytest.mark.parametrize("option", ["-ffast-math", "-funsafe-math-optimizations", "-Ofast"])
+def test_fast_math_in_cc_does_not_flush_tiny_numbers(option, installed, tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", f"{installed('gcc')} {option}")
+    script = """
+import sys
+from brkga_core._native.thread_pool import working_compiler
+working_compiler()
+print(sys.float_info.min / 4 > 0)
+"""
+    assert run_script(tmp_path, script).stdout == "True\n"
+
+
+@on_x86
+@pytest.mark.parametrize("option", ["-mfpmath=387", "-fsingle-precision-constant"])
+def test_other_arithmetic_is_refused(option, installed, monkeypatch):
+    monkeypatch.setenv("CC", f"{installed('gcc')} {option}")
+    with pytest.raises(brkga.BackendError, match=r"x87|must_be_doubles"):
+        brkga.solve(compiled_order, 5, backend="native")
+
+
 def test_zig_alone_gives_numpys_bits(zig, tmp_path, monkeypatch, reference_answers):
     monkeypatch.delenv("CC", raising=False)
     monkeypatch.setenv("PATH", str(tmp_path))
@@ -75,6 +96,7 @@ def test_a_compiler_that_does_not_work_is_passed_over(zig, tmp_path, monkeypatch
     monkeypatch.setenv("PATH", str(tmp_path))
     assert working_compiler().program == zig
     monkeypatch.setenv("CC", "cc")
+    assert "correct or unset CC" in devices_of("native")[0].problem
     with pytest.raises(brkga.BackendError, match=r"(?s)does not work.*stdint\.h.*\[compiler\]"):
         brkga.solve(compiled_order, 5, backend="native")
 

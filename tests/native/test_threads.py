@@ -104,6 +104,22 @@ def test_ctrl_c_breaks_into_an_endless_decoder_and_keeps_the_best(through_c):
     assert 6 <= result.fitness == result.keys.sum(dtype=np.float64)
 
 
+def test_a_second_ctrl_c_ends_the_wait_and_loses_nothing(through_c, long_bursts, monkeypatch):
+    def solve(**settings):
+        return brkga.solve(endless_below.bind(bound=6.0), 30, threads=1, **settings, **through_c)
+
+    def twice():
+        for _ in range(2):
+            signal.raise_signal(signal.SIGINT)
+
+    by_the_clock = solve(time_limit=1)
+    monkeypatch.setattr(thread_pool, "_POLL_MILLISECONDS", 1000)  # only a hang outlasts this
+    ends_before = thread_pool.ThreadPool._ends_before
+    monkeypatch.setattr(thread_pool.ThreadPool, "_ends_before", lambda p, _: ends_before(p, twice))
+    interrupted = solve()
+    assert (interrupted.stop_reason, account(interrupted)) == ("interrupted", account(by_the_clock))
+
+
 @pytest.mark.parametrize("saves", [False, True])
 def test_a_decoder_that_never_returns_is_an_error_at_the_time_limit(through_c, saves, tmp_path):
     checkpoint = tmp_path / "run.ckpt" if saves else None
