@@ -99,8 +99,8 @@ def test_a_stall_and_a_target_stop_on_their_generation(anywhere, maximize):
         assert solve(target=bests[generation], generations=200).generations == generation
 
 
-def test_a_device_is_waited_for_once_in_many_generations(on_device, monkeypatch):
-    kind, queued = backend_class(on_device["backend"]), []
+def test_a_device_is_waited_for_once_in_many_generations(compiling, monkeypatch):
+    kind, queued = backend_class(compiling["backend"]), []
     extremes = kind.extremes
 
     def counting(backend):
@@ -109,8 +109,8 @@ def test_a_device_is_waited_for_once_in_many_generations(on_device, monkeypatch)
         return found
 
     monkeypatch.setattr(kind, "extremes", counting)
-    brkga.solve(compiled_order, N, generations=63, **SMALL, **on_device)
-    assert queued == [1, 1, 2, 4, 8, 16, 32]  # the first populations, and then the bursts
+    brkga.solve(compiled_order, N, generations=73, **SMALL, **compiling)
+    assert queued == [1, 1, 8, 64]  # the first populations, and then the bursts
 
 
 def test_adaptive_shares_begin_again_at_a_restart():
