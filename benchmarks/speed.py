@@ -7,6 +7,7 @@ import numpy as np
 
 import brkga_core as brkga
 from brkga_core._io.plots import new_figure, save_figure
+from brkga_core.backends.registry import devices_of
 from brkga_core.decoders._registry import problem_class
 
 from ._harness import BUILD, Options, has_public_instances, main, public, seeds_of, table
@@ -73,7 +74,8 @@ def cases(only: str) -> list[Case]:
 
 def early(options: Options) -> None:
     """Times faster than C++ in the first 100 generations, in turns with it; medians."""
-    backends = list(dict.fromkeys([options.backend, "opencl", "numpy"]))
+    others = [name for name in ("opencl", "numpy") if _is_usable(name)]
+    backends = list(dict.fromkeys([options.backend, *others]))
     ratios = {}
 
     def row(case: Case) -> list[str]:
@@ -114,6 +116,10 @@ def phases(options: Options) -> None:
         return [case.label, *(f"{profile[name] / generation:.0%}" for name in names)]
 
     table(("instance", *names), map(row, generated_cases(options.only)))
+
+
+def _is_usable(backend: str) -> bool:
+    return any(not device.problem for device in devices_of(backend))
 
 
 def _side_by_side(case: Case, backends: list[str], seed: int) -> list[float]:
