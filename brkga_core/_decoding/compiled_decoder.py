@@ -68,10 +68,10 @@ class CompiledDecoder(PythonDecoder):
         return both
 
     def _through_a_compiler(self, code: DeviceCode) -> HostCode | None:
-        from .host.c_function import c_host_code  # its imports are slow
-
         if os.environ.get("BRKGA_INTERPRET", "") not in ("", "0"):
             return None
+        from .host.c_function import c_host_code  # its imports are slow
+
         try:
             return c_host_code(code)
         except BackendError:  # there is no compiler, which `auto` tells the user

@@ -170,9 +170,10 @@ class _Rewriter(ast.NodeTransformer):
                 result = self._call(widening.square, node.left)
             case ast.LShift(), count:
                 result = self._call(widening.lshift, node.left, count)
-            case ast.RShift(), count:
-                return self._call(widening.rshift, node.left, count)
-            case ast.Div() | ast.Mod() | ast.BitAnd() | ast.BitOr() | ast.BitXor(), _:
+            case (
+                ast.Div() | ast.Mod() | ast.RShift() | ast.BitAnd() | ast.BitOr() | ast.BitXor(),
+                _,
+            ):
                 return node
         return self._call(widening.wide, result)
 

@@ -1,6 +1,6 @@
 """What a decoder on the host calls so that it computes as it does on a device."""
 
-from collections.abc import Callable, Iterable, Reversible
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,27 +24,11 @@ def square(value: Any) -> Any:
 
 
 def lshift(value: int, count: int) -> int:
-    if count < 0:
-        raise ValueError("negative shift count")
     return 0 if count > 63 else value << count
-
-
-def rshift(value: int, count: int) -> int:
-    if count < 0:
-        raise ValueError("negative shift count")
-    return value >> min(count, 63)
 
 
 def bit_count(value: int) -> int:
     return value.bit_count()
-
-
-def bit_length(value: int) -> int:
-    return value.bit_length()
-
-
-def backwards(values: Reversible[Any]) -> Iterable[Any]:
-    return reversed(values)
 
 
 def argsort(values: Array, kind: str = "stable", stable: bool = True) -> Array:
@@ -54,12 +38,9 @@ def argsort(values: Array, kind: str = "stable", stable: bool = True) -> Array:
 METHODS: dict[str, Callable[..., Any]] = {
     **prelude.METHODS,
     "argsort": argsort,
-    "bit_count": bit_count,
-    "bit_length": bit_length,
 }
 FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **prelude.FUNCTIONS,
     np.argsort: argsort,
     np.bitwise_count: bit_count,
-    reversed: backwards,
 }
