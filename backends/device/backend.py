@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -12,9 +12,9 @@ from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.keys import NOT_A_PERMUTATION, Array, Fitness, Keys
 from brkga_core._base.machine import host_memory, require_memory, timed
 from brkga_core._decoding.decorator import as_runnable
-from brkga_core._decoding.device_code import DeviceCode
+from brkga_core._decoding.device_code import DeviceCode, OutOfScratch
 from brkga_core._decoding.launch_decoder import LaunchDecoder
-from brkga_core.backend import Backend, Breeding, Population, Setup
+from brkga_core.backend import Backend, Breeding, Halted, Population, Setup
 
 from .cpu_shape import CpuShape, TicketShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
@@ -76,6 +76,10 @@ class DeviceBackend(Backend):
 
     @_on_device
     def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
+        self._with_enough_scratch(lambda: self._init(epoch, given))
+        self._flip()
+
+    def _init(self, epoch: int, given: Sequence[Keys]) -> None:
         size = self.setup.population_size
         tasks = self._tasks(lambda job: job._replace(generation=epoch, mutants=size))
         if any(len(rows) for rows in given):  # draw all, overwrite some, and only then decode
@@ -87,12 +91,17 @@ class DeviceBackend(Backend):
                     shape.lane.stage_keys(keys[None], slot * shape.lane.job.populations + place)
             tasks = [task._replace(breed=False) for task in tasks]
         self._evaluate(tasks, unfamiliar=True)
-        self._flip()
 
     @_on_device
     def evolve(self, generation: int, breeding: Breeding) -> None:
-        self._evaluate(self._tasks(lambda job: job.breeding(generation, breeding)))
+        self._breed_and_decode(generation, breeding)
         self._flip()
+
+    def _breed_and_decode(self, generation: int, breeding: Breeding) -> None:
+        def work() -> None:
+            self._evaluate(self._tasks(lambda job: job.breeding(generation, breeding)))
+
+        self._with_enough_scratch(work)
 
     @_on_device
     def sort(self) -> None:
@@ -168,17 +177,19 @@ class DeviceBackend(Backend):
 
     @_on_device
     def decode(self, keys: Keys) -> Population:
-        shape = self._shapes[0]
-        lane = shape.lane
+        lane = self._shapes[0].lane
         decoded = Population(keys.copy(), np.empty(len(keys)))
         for start in range(0, len(keys), lane.rows):
             part = slice(start, start + lane.rows)
-            rows = range(len(keys[part]))
-            lane.stage_keys(keys[part])
-            self._evaluate([Task(shape, lane.job, rows, breed=False)], unfamiliar=not start)
-            decoded.keys[part], decoded.fitness[part] = lane.fetch_staged(rows)
+            self._with_enough_scratch(partial(self._stage_and_decode, keys[part], not start))
+            decoded.keys[part], decoded.fitness[part] = lane.fetch_staged(range(len(keys[part])))
         self._fetch_reports()
         return decoded
+
+    def _stage_and_decode(self, keys: Keys, unfamiliar: bool) -> None:
+        shape = self._shapes[0]
+        shape.lane.stage_keys(keys)
+        self._evaluate([Task(shape, shape.lane.job, range(len(keys)), breed=False)], unfamiliar)
 
     @property
     def host_seconds(self) -> float:
@@ -200,7 +211,7 @@ class DeviceBackend(Backend):
         bred = advanced(Step.BREED)
         sorts = self.setup.decoder.input == "permutation"
         ordered = max(advanced(Step.BREED | Step.SORT), bred) if sorts else bred
-        decode = max(self._time(lambda: self._evaluate(tasks)) - ordered, 0.0)
+        decode = max(self._time(lambda: self._breed_and_decode(generation, breeding)) - ordered, 0.0)
         rank = seconds(lambda task: task.shape.rank(0))
         return {"breed": bred, "sort": ordered - bred, "decode": decode, "rank": rank, "copy": copy}
 
@@ -280,6 +291,31 @@ class DeviceBackend(Backend):
             self._evaluation.expect_other_costs()
         self._evaluation.run(tasks)
 
+    def _with_enough_scratch(self, work: Callable[[], None]) -> None:
+        """Repeat work that fills `next`, for as long as the decoder runs out of scratch memory."""
+        while True:
+            try:
+                work()
+            except Halted:
+                if not self._has_grown():
+                    raise
+            else:
+                if not self._has_grown():
+                    return
+
+    def _has_grown(self) -> bool:
+        """Enlarge scratch memory if it has run out. Only if it can grow does this have to wait."""
+        if self._code is None or not self._shapes[0].scratch_can_grow:
+            return False
+        try:
+            self._download_reports(sorts=0)
+        except OutOfScratch as shortage:
+            self._code = self._code.enlarged(shortage)
+            for shape in self._shapes:
+                shape.enlarge_scratch(self._code)
+            return True
+        return False
+
     def _time(self, work: Callable[[], object]) -> float:
         """The seconds until the device has done the work."""
 
@@ -296,8 +332,13 @@ class DeviceBackend(Backend):
 
     def _fetch_reports(self) -> None:
         """Wait for all streams, take the extremes that they noted, and raise a decoder's fault."""
-        lanes = [shape.lane for shape in self._shapes]
         sorts, self._sorts = self._sorts, 0
+        shape = sorts, self._shapes[0].lane.job.populations, 2
+        parts = [report[FAULT_WORDS:].reshape(shape) for report in self._download_reports(sorts)]
+        self._fetched.append(np.concatenate(parts, axis=1))
+
+    def _download_reports(self, sorts: int) -> list[Array]:
+        lanes = [shape.lane for shape in self._shapes]
         reports = [lane.host_report[: lane.entry(sorts)] for lane in lanes]
         for lane, report in zip(lanes, reports, strict=True):
             lane.stream.download(report, lane.report)
@@ -309,9 +350,7 @@ class DeviceBackend(Backend):
             for lane in lanes:
                 lane.clear_fault()
             raise self._fault(*faults[0].tolist())
-        shape = sorts, lanes[0].job.populations, 2
-        parts = [report[FAULT_WORDS:].reshape(shape) for report in reports]
-        self._fetched.append(np.concatenate(parts, axis=1))
+        return reports
 
     def _fault(self, code: int, first: int, second: int) -> Exception:
         assert self._code is not None

@@ -44,9 +44,10 @@ class CpuShape(Shape):
         self._advance = self._with_decoder("brkga_advance")
         self._rank_runs = self._core("brkga_rank_runs")
         self._merge_runs = self._core("brkga_merge_runs")
-        sizes = self.buffer_sizes(runtime, lane.job, code is not None, sorts)
-        self._workspaces, self.orders, self._spare = map(runtime.allocate, sizes)
-        self._layout = tuple(map(np.int64, _workspace_layout(lane.job, sorts)))
+        _, *sizes = self.buffer_sizes(runtime, lane.job, code is not None, sorts)
+        self.orders, self._spare = map(runtime.allocate, sizes)
+        self._sorts = sorts
+        self._allocate_scratch()
         runs = ceil_div(lane.job.size, _RUN)
         self._run_lengths = [np.int64(_RUN << merge) for merge in range((runs - 1).bit_length())]
 
@@ -75,6 +76,12 @@ class CpuShape(Shape):
 
     def rank(self, entry: int) -> None:
         self._rank(range(self.lane.job.populations), entry)
+
+    def _allocate_scratch(self) -> None:
+        job = self.lane.job
+        size, *_ = self.buffer_sizes(self._runtime, job, fused=True, sorts=self._sorts)
+        self._workspaces = self._allocate_within_limits(size)
+        self._layout = tuple(map(np.int64, _workspace_layout(job, self._sorts)))
 
     @abstractmethod
     def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:

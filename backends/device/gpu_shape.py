@@ -18,6 +18,7 @@ from .segmented_sort import SegmentedSort, Segments
 from .shape import Shape
 
 _GROUP_SIZE = 256  # the usual choice, which current cards of every make allow
+_SCRATCH_SHARE = 1 / 16  # of the device's memory, for one lane
 _LONGEST_SEGMENT = 1 << 30  # so that twice a run's length fits 32 bits
 _DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over many compute units
 
@@ -33,7 +34,7 @@ class GpuShape(Shape):
         self._breed = self._core("brkga_breed")
         self._decode = self._with_decoder("brkga_decode_rows") if code else None
         self._decode_group_size = self.macros(runtime)["DECODE_GROUP_SIZE"]
-        self._scratch = runtime.allocate(lane.rows * job.scratch_bytes)
+        self._allocate_scratch()
         tools = runtime, self._core, self._group_size
         self._ranking = SegmentedSort(*tools, _score_segments(job), indices=lane.ranks)
         self._permuting = SegmentedSort(*tools, _key_segments(job)) if sorts else None
@@ -55,7 +56,7 @@ class GpuShape(Shape):
     @classmethod
     def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
         group_size = cls.macros(runtime)["GROUP_SIZE"]
-        sizes = [len(job.all_rows) * job.scratch_bytes]
+        sizes = [_rows_at_once(runtime, job) * job.scratch_bytes]
         sizes += _score_segments(job).buffer_sizes(group_size)
         if sorts:
             sizes += _key_segments(job).buffer_sizes(group_size)
@@ -72,8 +73,15 @@ class GpuShape(Shape):
         if steps & Step.DECODE and self._decode:
             size = self._decode_group_size
             buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
-            groups = _groups(len(fresh), size)
-            lane.stream.launch(self._decode, groups, size, job.pack(fresh), *lane.next, *buffers)
+            for start in range(0, max(len(fresh), 1), self._rows_at_once):
+                part = fresh[start : start + self._rows_at_once]
+                groups = _groups(len(part), size)
+                lane.stream.launch(self._decode, groups, size, job.pack(part), *lane.next, *buffers)
+
+    def _allocate_scratch(self) -> None:
+        job = self.lane.job
+        self._rows_at_once = _rows_at_once(self._runtime, job)
+        self._scratch = self._allocate_within_limits(self._rows_at_once * job.scratch_bytes)
 
     def rank(self, entry: int) -> None:
         lane = self.lane
@@ -103,6 +111,12 @@ def sort_rows(runtime: Runtime, keys: Array) -> Array:
         stream.download(order, sort.output[1])
         stream.synchronize()
     return order
+
+
+def _rows_at_once(runtime: Runtime, job: Job) -> int:
+    """Those that one launch decodes: all, unless their scratch memory would take too much."""
+    most = min(runtime.largest_buffer, int(runtime.device.memory * _SCRATCH_SHARE))
+    return min(len(job.all_rows), max(most // max(job.scratch_bytes, 1), 1))
 
 
 def _groups(threads: int, group_size: int) -> int:

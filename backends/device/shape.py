@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from brkga_core._base.machine import require_memory
 from brkga_core._decoding.device_code import DeviceCode
 
 from ..kernels import assemble
@@ -29,6 +30,8 @@ class Shape(ABC):
         self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
     ) -> None:
         self.lane = lane
+        self.scratch_can_grow = code is not None and code.most_scratch_bytes is not None
+        self._runtime = runtime
         self._data = data
         self._group_size = self.macros(runtime)["GROUP_SIZE"]
         programs = runtime.build_all(self.sources(runtime, code))
@@ -68,6 +71,22 @@ class Shape(ABC):
     @abstractmethod
     def rank(self, entry: int) -> None:
         """Rank `lane.now`, and put the extremes in this entry of the report."""
+
+    def enlarge_scratch(self, code: DeviceCode) -> None:
+        """The streams are idle. The code differs only in the word that opens its data."""
+        lane = self.lane
+        lane.job = lane.job._replace(scratch_bytes=code.scratch_bytes)
+        self._allocate_scratch()
+        lane.stream.upload(self._data, code.data[:8])
+        lane.stream.synchronize()
+
+    @abstractmethod
+    def _allocate_scratch(self) -> None:
+        """As much as the lane's job asks for."""
+
+    def _allocate_within_limits(self, size: int) -> Buffer:
+        require_memory(size, self._runtime.largest_buffer, f"a buffer of {self._runtime.device.name}")
+        return self._runtime.allocate(size)
 
     def move_rows(
         self, stream: Stream, population: int, rank: int, stage: Rows, rows: range, inward: bool

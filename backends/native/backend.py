@@ -56,16 +56,17 @@ class NativeBackend(DeviceBackend):
         if not isinstance(evaluation, NativeEvaluation):  # Python must decode each generation
             super().evolve_and_sort(first, breedings)
             return
-        for start in range(0, len(breedings), REPORT_ENTRIES):
-            self._run_batch(evaluation, first + start, breedings[start : start + REPORT_ENTRIES])
+        done = 0
+        while done < len(breedings):
+            done += self._run_batch(evaluation, first + done, breedings[done : done + REPORT_ENTRIES])
 
     def _open_own_runtime(self) -> Runtime:
         return self.open_runtime(self.setup.device, self.setup.threads)
 
     def _run_batch(
         self, evaluation: NativeEvaluation, first: int, breedings: Sequence[Breeding]
-    ) -> None:
-        """If the batch is given up, the generations that it has sorted stand."""
+    ) -> int:
+        """Returns how many generations it has sorted. They stand even if it is given up."""
         if self.setup.should_halt():
             raise Halted(0, None)
         if self._sorts + len(breedings) > REPORT_ENTRIES:
@@ -83,8 +84,11 @@ class NativeBackend(DeviceBackend):
             if stop := stream.stop:
                 done = (stop.launch - start) // launches_each
                 self._take_back(len(breedings) - done)
-        if stop:
+        if not stop:
+            return len(breedings)
+        if not self._has_grown():
             raise evaluation.halt(self._task(first + done, breedings[done]), stop)
+        return done
 
     def _queue_alike(
         self, evaluation: NativeEvaluation, generations: range, breeding: Breeding

@@ -49,6 +49,10 @@ class NativeStream(Stream):
         """Where the last batch was given up, if it was."""
         return self._pool.stop
 
+    def stop_when_set(self, buffer: Memory) -> None:
+        """Give a batch up as soon as a decoder's kernel has set the buffer's first 32 bits."""
+        self._pool.alarm = buffer.bytes.ctypes.data
+
     def launch(self, kernel: Kernel, groups: int, group_size: int, *arguments: Any) -> None:
         packed = [each if isinstance(each, bytes) else each.tobytes() for each in arguments]
         self._launches += pack_launch(kernel, groups, packed)

@@ -1,10 +1,10 @@
 """Decoders that are written in Python and run as native code."""
 
-import inspect
+import copy
 import os
 import warnings
+from contextlib import suppress
 from functools import partial
-from types import FunctionType
 from typing import Any, Self
 
 import numpy as np
@@ -12,37 +12,44 @@ import numpy as np
 from brkga_core._base.errors import BackendError, CompileError, InputError
 from brkga_core._base.keys import Array
 
-from .compiler.data import ALLOWED, plain
-from .compiler.entry import Translation, translate_decoder
-from .compiler.host import on_host
-from .compiler.source import source_of, users_function
+from .compiler.capture import function_within, remember_source, unwrapped
+from .compiler.freezing.views import with_arrays_for_lists
+from .compiler.interpreting.host import on_host, with_wide_genes
+from .compiler.translation import Task, Translation, translate
 from .decoder import Decoder
 from .device_code import DeviceCode
-from .forms import Function, HostCode, Input
+from .forms import Function, HostCode, Input, Verifier
 from .python_decoder import PythonDecoder, check_binding
+from .verification import Comparison
 
 
 class CompiledDecoder(PythonDecoder):
-    """A Python function that runs as C, or under CPython with the same arithmetic."""
+    """A Python callable that runs as C, or under CPython with the same meaning."""
 
     runs_on_device = True
+    # What the last translation found, which tells how to compare it with CPython.
+    _lists_are_arrays = _has_single_precision = _writes_keys = False
+    _verify = True
 
-    def __init__(self, function: Function, input: Input, check: bool) -> None:
-        own = users_function(function)
-        if own is None or own.__code__.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS):
-            raise InputError(
-                "compile=True takes a plain function with named parameters; attach its data with "
-                f".bind(name=value), and put any other decorator outside: got {function!r:.80}"
-            )
-        super().__init__(own, input, batch=False)
-        self._own = own  # the user's function, out of any decoder or Numba wrapper
+    def __init__(self, function: Function, input: Input, check: bool, verify: bool = True) -> None:
+        written = function_within(function)
+        if written is None:
+            raise InputError(f"compile=True takes code that is written in Python: got {function!r:.80}")
+        remember_source(written)
+        super().__init__(unwrapped(function), input, batch=False)
         self._check = check
+        self._verify = verify
         self._vectorised: Function | None = None
 
     def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
-        named = {name: _plain(value, name) for name, value in {**self._data, **data}.items()}
-        given = [_plain(value, "an argument") for value in args]
-        return on_host(self._own)(np.asarray(genes), *given, **named)
+        call = partial(with_wide_genes, on_host(self._function), np.asarray(genes))
+        named = {**self._data, **data}
+        try:
+            return call(*args, **named)
+        except (TypeError, AttributeError):  # as when compiled, a list may be used as an array
+            if not any(isinstance(value, list | tuple) for value in (*args, *named.values())):
+                raise
+        return call(*with_arrays_for_lists(args), **with_arrays_for_lists(named))
 
     def host_code(self, n: int) -> HostCode:
         """Its C, if there is a compiler; or else its batch form, or the function under CPython."""
@@ -52,20 +59,34 @@ class CompiledDecoder(PythonDecoder):
         if self._vectorised:
             vectorised = partial(self._vectorised, **self._data)
             return HostCode(vectorised, self.input, batch=True, only_reads=True)
-        return HostCode(_Interpreted(self._own, self._arguments()), self.input, batch=False)
+        function, data = _snapshot(self._function, self._host_data())
+        return HostCode(_Interpreted(function, data, self._writes_keys), self.input, batch=False)
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         translation = self._translate(n, doubles)
-        if translation.uses_floats and not doubles:
-            message = f"the device has no doubles, so {self._own.__name__} computes in float32"
+        if self._has_single_precision:
+            message = f"the device has no doubles, so {self._name} computes in float32"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return translation.code
+
+    def verifier(self) -> Verifier | None:
+        if not self._verify:
+            return None
+        data, is_rough = self._host_data(), self._has_single_precision or self._writes_keys
+        return Comparison(self._name, self._function, data, self.input, is_rough).difference
 
     def with_batch_form(self, vectorised: Function) -> Self:
         """A copy that runs this NumPy function in the place of CPython. It only reads its rows."""
         both: Self = self.bind()
         both._vectorised = vectorised
         return both
+
+    @property
+    def _name(self) -> str:
+        return getattr(function_within(self._function), "__name__", "the decoder")
+
+    def _host_data(self) -> dict[str, Any]:
+        return with_arrays_for_lists(self._data) if self._lists_are_arrays else self._data
 
     def _through_a_compiler(self, code: DeviceCode) -> HostCode | None:
         if os.environ.get("BRKGA_INTERPRET", "") not in ("", "0"):
@@ -77,23 +98,20 @@ class CompiledDecoder(PythonDecoder):
         except BackendError:  # there is no compiler, which `auto` tells the user
             return None
         except InputError as error:
-            message = f"{self._own.__name__} runs under CPython, because {str(error)[:400]}"
+            message = f"{self._name} runs under CPython, because {str(error)[:400]}"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
             return None
 
     def _translate(self, n: int, doubles: bool) -> Translation:
-        data = self._arguments()
+        check_binding(self._function, self._data)
         try:
-            return translate_decoder(self._own, self.input, n, data, doubles, self._check)
+            translation = translate(Task(self._function, self._data, self.input, n, doubles, self._check))
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
-
-    def _arguments(self) -> dict[str, Any]:
-        """The value of every parameter after the genes, defaults included, in their order."""
-        check_binding(self._own, self._data)
-        bound = inspect.signature(self._own, follow_wrapped=False).bind(None, **self._data)
-        bound.apply_defaults()
-        return {name: _plain(value, name) for name, value in list(bound.arguments.items())[1:]}
+        self._lists_are_arrays = translation.lists_as_arrays
+        self._has_single_precision = translation.uses_floats and not doubles
+        self._writes_keys = translation.code.writes_back and self.input == "keys"
+        return translation
 
 
 def with_batch_form(compiled: Decoder, vectorised: Function) -> Decoder:
@@ -102,25 +120,39 @@ def with_batch_form(compiled: Decoder, vectorised: Function) -> Decoder:
     return compiled.with_batch_form(vectorised)
 
 
-def _plain(value: Any, name: str) -> Any:
-    """A bound value in the form that the compiler takes, or an error that says which it takes."""
+def obstacle_to_compiling(decoder: PythonDecoder, n: int) -> str | None:
+    """The first reason why `compile=True` would refuse this decoder, if there is one."""
+    if decoder.batch:
+        return "it takes a batch of chromosomes, and not one"
+    if function_within(decoder.function) is None:
+        return "it is not written in Python"
     try:
-        return plain(value, name)
-    except InputError as error:
-        raise InputError(f"{error}; a compiled decoder takes {ALLOWED}") from None
+        translate(Task(decoder.function, dict(decoder.bound_data), decoder.input, n))
+    except CompileError as refusal:
+        return str(refusal).partition("\n")[0]
+    return None
+
+
+def _snapshot(function: Function, data: dict[str, Any]) -> tuple[Function, dict[str, Any]]:
+    """Compiled code has a copy of its data, which later changes do not reach."""
+    with suppress(Exception):  # an object may hold a lock or an open file
+        return copy.deepcopy((function, data))
+    return function, data
 
 
 class _Interpreted:
     """The function under CPython. It is pickled as the user wrote it, and rewritten on arrival."""
 
-    def __init__(self, function: FunctionType, data: dict[str, Any]) -> None:
-        source_of(function)  # raises, where `on_host` would run it with NumPy's arithmetic
+    def __init__(self, function: Function, data: dict[str, Any], writes_keys: bool) -> None:
         self._function = function
+        self._writes_keys = writes_keys
         self._data = data
         self._rewritten = on_host(function)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Interpreted, (self._function, self._data)
+        return _Interpreted, (self._function, self._data, self._writes_keys)
 
     def __call__(self, genes: Array) -> Any:
-        return self._rewritten(genes, **self._data)
+        if self._writes_keys:  # which must then round what they are given, as on a device
+            return self._rewritten(genes, **self._data)
+        return with_wide_genes(self._rewritten, genes, **self._data)

@@ -9,7 +9,7 @@ from brkga_core._base.errors import InputError, unknown
 from brkga_core._base.public import public
 
 from .device_code import DeviceCode
-from .forms import Batch, HostCode, Input
+from .forms import Batch, HostCode, Input, Verifier
 
 
 @public("brkga_core")
@@ -62,6 +62,10 @@ class RunnableDecoder(Decoder):
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode | None:
         """The C form for a device with or without double precision, if there is one."""
+        return None
+
+    def verifier(self) -> Verifier | None:
+        """What compares the form that was last made with the user's own code, if they may differ."""
         return None
 
     def c_source(self, n: int) -> str:

@@ -20,10 +20,16 @@ def decoder(
     batch: Batch = ...,
     compile: bool = ...,
     check: bool = ...,
+    verify: bool = ...,
 ) -> Decoder: ...
 @overload
 def decoder(
-    *, input: Input = ..., batch: Batch = ..., compile: bool = ..., check: bool = ...
+    *,
+    input: Input = ...,
+    batch: Batch = ...,
+    compile: bool = ...,
+    check: bool = ...,
+    verify: bool = ...,
 ) -> Callable[[Function], Decoder]: ...
 @public("brkga_core")
 def decoder(
@@ -34,8 +40,9 @@ def decoder(
     batch: Batch = False,
     compile: bool = False,
     check: bool = True,
+    verify: bool = True,
 ) -> Decoder | Callable[[Function], Decoder]:
-    """Make a decoder of a Python function.
+    """Make a decoder of a Python function, a method, or any other callable.
 
     input: the function gets the "keys", or the "permutation" that sorts them. What it writes into
         that array is written back to the chromosome.
@@ -44,6 +51,8 @@ def decoder(
     compile: translate the function to native code, which runs on the device.
     check: whether compiled code checks indices, divisors and conversions. Without the checks it is
         faster, and a mistake in it can crash the process.
+    verify: whether a run compares the compiled code with the function under CPython, on a few
+        chromosomes at its start and on the best at its end, and warns if they differ.
     """
     if compile and batch:
         raise InputError("a compiled decoder takes one chromosome: leave batch out")
@@ -53,7 +62,7 @@ def decoder(
             return PythonDecoder(function, input, batch)
         from .compiled_decoder import CompiledDecoder  # the compiler is slow to import
 
-        return CompiledDecoder(function, input, check)
+        return CompiledDecoder(function, input, check, verify)
 
     return wrap if function is None else wrap(function)
 

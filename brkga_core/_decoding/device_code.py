@@ -1,7 +1,7 @@
 """A decoder in the form that a device runs: portable C and one block of data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from brkga_core._base.rounding import round_up
 from .forms import Input
 
 ALIGNMENT = 64  # a cache line, and enough for the widest vector
+_GROWTH = 4
 
 # The type names that every dialect header defines.
 C_TYPES: dict[str, np.dtype[np.generic]] = {
@@ -29,6 +30,10 @@ ENTRY = (
 Fault = Callable[[int, int], Exception]
 
 
+class OutOfScratch(MemoryError):
+    """A fault after which the work is repeated, with `DeviceCode.enlarged`."""
+
+
 @dataclass(frozen=True)
 class DeviceCode:
     """`source` defines ENTRY, which returns the fitness as the bits of a double.
@@ -42,6 +47,16 @@ class DeviceCode:
     data: Array
     scratch_bytes: int
     faults: tuple[Fault, ...] = ()
+    most_scratch_bytes: int | None = None  # if it can grow; then the data's first word is its size
+
+    def enlarged(self, shortage: OutOfScratch) -> "DeviceCode":
+        """With more scratch memory; or at the limit, an error."""
+        if self.scratch_bytes >= (self.most_scratch_bytes or 0):
+            limit = f"{self.scratch_bytes / 2**20:.3g} MiB"
+            raise MemoryError(f"{shortage}\nThe decoder may use {limit} for a chromosome.") from None
+        size, data = min(_GROWTH * self.scratch_bytes, self.most_scratch_bytes or 0), self.data.copy()
+        data.view(np.int64)[0] = size
+        return replace(self, data=data, scratch_bytes=size)
 
 
 def aligned(size: int) -> int:

@@ -4,10 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from brkga_core._base.keys import Keys
+
 Input = Literal["keys", "permutation"]
 #: One chromosome in a call (False), the rows of one population (True), or those of all.
 Batch = bool | Literal["all"]
 Function = Callable[..., Any]
+#: Takes keys, the fitness that they got, a way to decode them again, and a deadline on
+#: `perf_counter`. Says how CPython differs, if it does. Raises TimeoutError.
+Verifier = Callable[[Keys, float, Callable[[Keys], float], float], str | None]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import inspect
 from functools import partial, update_wrapper
-from typing import Any
+from types import FunctionType, MethodType
+from typing import Any, Self
 
 from brkga_core._base.errors import InputError
 
@@ -21,6 +22,16 @@ class PythonDecoder(RunnableDecoder):
     @property
     def function(self) -> Function:
         return self._function
+
+    def __get__(self, owner: object, cls: type | None = None) -> Self:
+        """On a method, it is bound to its object. Any other decoder in a class stays as it is."""
+        if owner is None or not isinstance(self._function, FunctionType):
+            return self
+        if self._function.__code__.co_varnames[:1] != ("self",):
+            return self
+        bound: Self = self.bind()
+        bound._function = bound.__wrapped__ = MethodType(self._function, owner)
+        return bound
 
     def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
         return self._function(genes, *args, **{**self._data, **data})

@@ -84,8 +84,7 @@ class Brkga:
         self._search = self._run.search
         try:
             with self._search.working():
-                if not self._search.started:
-                    self._search.start()
+                self._run.start()
         except BaseException:
             self.close()
             raise
@@ -152,7 +151,7 @@ class Brkga:
 
     def result(self) -> Result:
         """The best so far, and the run's counts and history."""
-        return self._run.result()
+        return self._run.verified(self._run.result())
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint now."""

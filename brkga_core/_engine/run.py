@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
@@ -14,22 +16,23 @@ from brkga_core._io.files import PathLike
 from brkga_core._io.progress import Observer, Status
 from brkga_core._settings.settings import Settings
 from brkga_core._settings.sources import resolve_settings
-from brkga_core.backend import Halted
+from brkga_core.backend import Halted, Population
 
 from .checkpoints.file import Checkpoint
 from .checkpoints.identity import Identity
 from .checkpoints.resuming import resumed_settings
 from .checkpoints.saver import Saver
 from .communicator import communicator_for
+from .hints import Hints
 from .profile import Profiler
 from .result import Result
 from .search import Search
 from .stopping import generations_before_stop, rules_fired, share_done
 from .strategies.elites import Improver
+from .verifying import Verification
 
 Callback = Callable[[Result], object]
 
-_HINT_AFTER_SECONDS = 0.05  # in the decoder; below this, compiling would save nothing noticeable
 _NO_ANSWER_IN_TIME = (
     "time_limit ran out with no answer: in {:.1f} s the decoder did not finish one chromosome; "
     "raise time_limit, or look for a loop in the decoder that never ends"
@@ -84,6 +87,8 @@ class Run:
                 self.close()
                 raise
         self._profiler = Profiler(self.search)
+        self._verification = Verification(self.search)
+        self._hints = Hints(self.search)
         self._setup_seconds = time.perf_counter() - request.began
 
     def close(self) -> None:
@@ -108,7 +113,21 @@ class Run:
                     reason = self._finish_halted(stop)
             if reason == "time_limit" and not search.has_answer:
                 raise InputError(_NO_ANSWER_IN_TIME.format(search.seconds))
-            return self.result(reason)
+            result = self.result(reason)
+        return result if reason == "interrupted" else self.verified(result)
+
+    def start(self) -> None:
+        """Make the first populations, unless they have been resumed."""
+        if not self.search.started:
+            self.search.start()
+        self._verification.check_first_rows()
+
+    def verified(self, result: Result) -> Result:
+        """With a note, if the user's function under CPython gives its keys another fitness."""
+        known = len(self._verification.notes)
+        with suppress(Halted, KeyboardInterrupt), self.search.communicator.sharing_errors():
+            self._verification.check_best(Population(result.keys[None], np.array([result.fitness])))
+        return replace(result, notes=(*result.notes, *self._verification.notes[known:]))
 
     def result(self, stop_reason: str | None = None) -> Result:
         search, progress = self.search, self.search.progress
@@ -130,7 +149,7 @@ class Run:
             seed=search.settings.seed,
             history=progress.history(),
             profile=self._profiler.phases(),
-            notes=(*search.islands.notes, *self._hints()),
+            notes=(*search.islands.notes, *self._verification.notes, *self._hints.notes()),
         )
 
     def _open_saver(self, request: Request) -> Saver:
@@ -147,8 +166,7 @@ class Run:
         search, progress = self.search, self.search.progress
         # A result takes all the ranks to make, even if only one has a callback.
         reports = any(search.communicator.allgather(callback is not None))
-        if not search.started:
-            search.start()
+        self.start()
         reported = progress.generation
         while True:
             if observer:
@@ -201,13 +219,3 @@ class Run:
             self.saver.save_or_warn()
         search.keep_partial_work(stop if isinstance(stop, Halted) else Halted(0, None))
         return "interrupted" if any(interrupted for _, interrupted in states) else "time_limit"
-
-    def _hints(self) -> list[str]:
-        """Advice to compile a Python decoder that took most of the time."""
-        search = self.search
-        decoding = search.islands.backend.host_seconds if search.islands.has_backend else 0.0
-        could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
-        if not could_compile or decoding < max(search.seconds / 2, _HINT_AFTER_SECONDS):
-            return []
-        share = min(decoding / search.seconds, 1)
-        return [f"the decoder took {share:.0%} of the time: try @brkga.decoder(compile=True)"]

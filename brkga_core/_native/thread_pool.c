@@ -40,6 +40,7 @@ typedef struct pool {
   int64_t finished APART;  // groups; a thread adds to it once in a launch
   int32_t sleepers;
   int32_t stopping APART;
+  int32_t *alarm;  // if there is one, a kernel stops the batch by setting it
   const launch *launches;
   int64_t count;
   worker *gave_up;  // one that left a launch unfinished, if any has
@@ -90,6 +91,8 @@ static int claim(worker *self, worker *owner, range share) {
   }
 }
 
+static int must_stop(pool *p) { return LOAD(p->stopping) || (p->alarm && LOAD(*p->alarm)); }
+
 // Returns false if it was told to stop. It looks after a group, so some work always gets done.
 static int run_held(worker *self, const launch *l) {
   for (int64_t group = self->held.start; group < self->held.stop; ++group) {
@@ -97,7 +100,7 @@ static int run_held(worker *self, const launch *l) {
     l->kernel(l->arguments, group, self->index);
     self->thread.breakable = 0;
     self->held.start = group + 1;
-    if (l->stoppable && LOAD(self->pool->stopping)) return 0;
+    if (l->stoppable && must_stop(self->pool)) return 0;
   }
   return 1;
 }
@@ -217,9 +220,9 @@ EXPORT pool *pool_open(int32_t threads) {
 }
 
 // The launches must stay in place until the batch has ended.
-EXPORT void pool_begin(pool *p, const launch *launches, int64_t count) {
+EXPORT void pool_begin(pool *p, const launch *launches, int64_t count, int32_t *alarm) {
   lock(&p->mutex);
-  p->launches = launches, p->count = count;
+  p->launches = launches, p->count = count, p->alarm = alarm;
   p->finished = 0, p->stopping = 0, p->gave_up = 0;
   for (worker *w = p->workers; w < p->workers + p->threads; ++w)
     w->unclaimed = w->held.start = w->held.stop = 0;

@@ -46,13 +46,16 @@ class ThreadPool:
         self._end: Callable[[], object] = lambda: None
         #: Where the last batch was given up, if it was; also when `run` has raised.
         self.stop: Stop | None = None
+        #: The address of 32 bits that stop a batch as soon as a stoppable kernel sets any of them.
+        self.alarm: int | None = None
 
     def run(self, launches: bytes, should_halt: Callable[[], bool], first: bool = False) -> None:
         """Wait for the launches. `first` says that the caller has no result yet."""
         functions, pool = self._functions, self._open()
         self.stop = None
         try:
-            functions.pool_begin(pool, launches, ctypes.c_int64(len(launches) // 8 // LAUNCH_WORDS))
+            count = ctypes.c_int64(len(launches) // 8 // LAUNCH_WORDS)
+            functions.pool_begin(pool, launches, count, ctypes.c_void_p(self.alarm))
             if self._ends_before(should_halt) or self._ends_within(_SECONDS_TO_END):
                 return
             functions.pool_stop(pool)

@@ -35,7 +35,7 @@ class Choice(NamedTuple):
     need: Array  # for each row, k less the columns that cover it
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def threshold_cost(keys: Array, matrix: Matrix) -> float:
     """The cost of the columns whose keys are below 0.5, or infinity if they leave a row short."""
     taken, total = np.empty(len(keys), np.uint8), 0
@@ -66,7 +66,7 @@ def threshold_costs(keys: Array, matrix: Matrix) -> Array:
     return np.where((covers >= matrix.k).all(axis=0), totals, np.inf)
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def repaired_cost(keys: Array, matrix: Matrix) -> float:
     """Take the columns with keys from 0.5, complete the cover, and then make it cheaper.
 

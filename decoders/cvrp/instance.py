@@ -12,7 +12,7 @@ from brkga_core._base.errors import InputError, unknown
 from brkga_core._base.keys import Keys, argsort
 from brkga_core._base.public import public
 from brkga_core._decoding.compiled_decoder import with_batch_form
-from brkga_core._decoding.compiler.host import on_host
+from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.text import TextFile
 
 from .._arrays import integers, narrowed, numeric

@@ -34,7 +34,7 @@ _ROUNDS = 3  # of local search, each with a harsher penalty, before the routes a
 _LEAST_GAIN = 1e-10  # of the longest trip; moves are priced from running sums, whose errors add up
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def improved_cost(keys: Array, roads: Roads) -> float:
     """Keys that name feasible routes and nothing else are taken as they are."""
     fleet, clients = roads.fleet, len(keys) // 2 - 1

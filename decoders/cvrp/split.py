@@ -34,12 +34,12 @@ class Fleet(NamedTuple):
     limited: bool
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def greedy_cost(order: Array, fleet: Fleet) -> float:
     return cut_greedily(order, fleet, np.empty(len(order), np.uint32))
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def split_cost(order: Array, fleet: Fleet) -> float:
     return cut_optimally(order, fleet, np.empty(0, np.uint32))
 
@@ -121,7 +121,8 @@ def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
 
 def _first_start(loads: Array, first: int, surplus: int) -> int:
     """The earliest start that sheds the surplus. Three steps with no branch mostly reach it."""
-    first += (loads[first] < surplus) + (loads[first + 1] < surplus) + (loads[first + 2] < surplus)
+    short = int(loads[first] < surplus) + int(loads[first + 1] < surplus)
+    first += short + int(loads[first + 2] < surplus)
     while loads[first] < surplus:
         first += 1
     return int(first)

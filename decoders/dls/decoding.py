@@ -26,7 +26,7 @@ class Star(NamedTuple):
     load: float
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def single_makespan(order: Array, star: Star) -> float:
     """One round, to as many of the workers, in this order, as can be of use."""
     return longest_prefix(order, star, star.load)[1]
@@ -60,7 +60,7 @@ def finish_together(order: Array, star: Star, finish: float, loads: Array) -> No
         left = star.compute_setup[worker] + star.compute_time[worker] * loads[at]
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def multi_makespan(keys: Array, star: Star) -> float:
     """A key for each worker's turn, one for how many are active, and one for the rounds."""
     order, rounds = choices(keys)

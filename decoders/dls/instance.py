@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Keys, argsort
 from brkga_core._base.public import public
-from brkga_core._decoding.compiler.host import on_host
+from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.table import read_table
 from brkga_core._io.text import TextFile
 

@@ -29,7 +29,7 @@ class Choice(NamedTuple):
     covers: Array  # for each element, the number of its pairs that are taken
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def repaired_cost(keys: Array, network: Network) -> float:
     """Take the columns with keys from 0.5, add more greedily, and drop those that are needless."""
     elements = len(network.pairs_covering.starts) - 1

@@ -40,7 +40,7 @@ class State(NamedTuple):
     filled: Array  # the number of visits
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def accepted(order: Array, network: Network) -> int:
     """How many requests get a path and a wavelength."""
     return route_all(order, network, np.empty((len(order), 1), np.int32))

@@ -14,7 +14,7 @@ from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array, Keys, argsort
 from brkga_core._base.machine import host_memory
 from brkga_core._base.public import public
-from brkga_core._decoding.compiler.host import on_host
+from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.text import TextFile
 from brkga_core._settings.checks import whole
 

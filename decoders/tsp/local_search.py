@@ -19,7 +19,7 @@ _NEIGHBOURS = 10  # tried for each city; nearly all edges of good tours are amon
 _LEAST_GAIN = 1e-13  # of the longest edge: some hundreds of times the rounding error of a move
 
 
-@decoder(compile=True, check=False)
+@decoder(compile=True, check=False, verify=False)
 def improved_length(keys: Array, cities: Cities) -> float:
     """Only cities whose edges are not those that they name are looked at.
 

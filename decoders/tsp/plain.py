@@ -14,7 +14,7 @@ _CHUNK_LEGS = 1 << 14  # measured at a time on the host, so that the temporary a
 _STRETCH = 64  # likewise in compiled code
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def length_by_table(order: Array, table: Array) -> float:
     total = 0
     previous = order[-1]
@@ -24,7 +24,7 @@ def length_by_table(order: Array, table: Array) -> float:
     return total
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def length_by_metric(order: Array, metric: Metric) -> float:
     total = 0.0
     previous = order[-1]
@@ -34,7 +34,7 @@ def length_by_metric(order: Array, metric: Metric) -> float:
     return total
 
 
-@decoder(input="permutation", compile=True, check=False)
+@decoder(input="permutation", compile=True, check=False, verify=False)
 def length_in_plane(order: Array, points: Array) -> float:
     """The commonest metric, EUC_2D.
 

@@ -42,7 +42,7 @@ def expressions(depth):
         "({i} % ({i2} or -3))", "({i} & {i2})", "({i} | {i2})", "({i} ^ {i2})", "(~{i})", "(-{i})",
         "({i} >> {i2} % 70)", "({i} << {i2} % 5)", "abs({i})", "min({i}, {i2}, 50)",
         "max({i}, {i2})",
-        "({i} and {i2})", "({i} if {b} else {i2})", "({b} + {b2})", "int({f} % 1000)",
+        "({i} and {i2})", "({i} if {b} else {i2})", "(int({b}) + {b2})", "int({f} % 1000)",
         "round({f} % -8 / 2)", "math.floor({f} % -99)", "({i}).bit_count()", "own[{i} % 12 - 6]",
         "sum(own[{i} % 15 - 8 : {i2} % 15 - 8])", "len(own[{i} :: {i2} or 2])", "(({i} % 9) ** 3)",
         "divmod({i}, {i2} or 7)[1]", "mixed({i}, second={i2})[0]", "table[{i} % 2][{i2} % 3]",

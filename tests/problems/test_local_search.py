@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 
-from brkga_core._decoding.compiler.host import on_host
+from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core.conformance._samples import grid_keys
 from brkga_core.decoders._routing import edge_keys, neighbours
 from brkga_core.decoders._routing.distances import Distances

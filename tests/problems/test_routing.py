@@ -6,7 +6,7 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._base.keys import argsort
-from brkga_core._decoding.compiler.host import on_host
+from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core.conformance._samples import grid_keys
 from brkga_core.decoders._routing import checking_distances, distances, metric, neighbours
 from brkga_core.decoders.cvrp import Cvrp

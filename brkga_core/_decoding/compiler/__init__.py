@@ -1,13 +1,13 @@
-"""Translates a Python decoder to portable C, and adapts it to run on the host to the same effect.
+"""Translates a Python decoder to portable C, in stages. `translation` runs them in their order.
 
-source       finds a function's syntax tree, and the names around it
-kinds        the types of values, with what is known of their range
-statements   infers a function's types by walking it until they settle, with
-             expressions, calls, operators and arrays for its parts
-printer      prints the C; support.h holds Python's arithmetic
-entry        binds the data and joins it all into the decoder's entry point
-prelude      array functions, themselves written in the subset
-host         the function under CPython, with widening for its arithmetic
+capture       from a function to its syntax tree
+lowering      from that to `core`, a small language of assignments, loops, branches and calls
+freezing      from the data that the code reads to one read-only block
+inference     from the core to the `typed` form, by way of `types`
+printing      from the typed form to C
+library       lists, dicts, sorting and the rest, in Python that is compiled with the decoder
+places        where in the user's code an obstacle or a fault is
+interpreting  the user's function under CPython, with the meaning that it has when compiled
 
 It may import the rest of `_decoding`, and `_base`.
 """

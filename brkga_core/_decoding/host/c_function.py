@@ -14,7 +14,7 @@ from brkga_core._native.library import compiled, loaded
 from brkga_core._native.thread_pool import ThreadPool, pool_library, working_compiler
 
 from ..c_program import HOST_DIALECT, join_program, read_source
-from ..device_code import DeviceCode
+from ..device_code import DeviceCode, OutOfScratch
 from ..forms import HostCode
 
 _ROW_KERNEL = HOST_DIALECT.with_name("host_decode.c")
@@ -44,7 +44,16 @@ class CFunction:
 
     def __call__(self, genes: Array, fitness: Fitness, halt: Callable[[], bool]) -> int:
         """Decode rows into `fitness` until they are done or `halt`. Returns how many are done."""
-        code = self._code
+        while True:
+            code = self._code
+            try:
+                return self._decode(code, genes, fitness, halt)
+            except OutOfScratch as shortage:
+                self._code = code.enlarged(shortage)
+
+    def _decode(
+        self, code: DeviceCode, genes: Array, fitness: Fitness, halt: Callable[[], bool]
+    ) -> int:
         rows = np.array(genes, np.float32 if code.input == "keys" else np.int32, order="C")
         scratch = np.empty(code.scratch_bytes // 8 + 1, np.int64)
         fault, values = np.zeros(3, np.int64), np.empty(len(rows))

@@ -1,0 +1,206 @@
+"""Call a value: a primitive, a function, a closure, a method or a class."""
+
+import inspect
+from abc import abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from types import FunctionType
+from typing import Any
+
+from .. import core, typed
+from ..capture import is_users
+from ..library import SUBSTITUTES, iterators, syntax
+from ..library.primitives import FUSING
+from ..places import Mismatch, Obstacle
+from ..typed import Value
+from ..types import UNKNOWN, Composite, Computed, Static, Union, describe
+from . import objects
+from .arguments import bind, flattened, is_starred, named, spread
+from .builder import Unreachable, fresh
+from .classes import Generator, is_one_shot, method_of, refuse_unusable
+from .context import PRIMITIVES, Context, Keywords, Primitive, composite, items_of, static
+from .program import Walk, with_literals
+
+# A function may be active more than once without recursion: a key for `sorted` may sort.
+_MOST_ACTIVE = {"user's": 3, "library's": 24}
+
+
+class Calls(Context):
+    active: tuple[core.Function, ...]
+
+    @abstractmethod
+    def inline(self, function: core.Function, variables: Keywords) -> Value:
+        """Walk its body here."""
+
+    @abstractmethod
+    def specialise(self, function: core.Function, variables: Keywords) -> Walk:
+        """Walk its body into a function of its own, for the types of these values."""
+
+    def call(self, function: Value, arguments: Sequence[Value], keywords: Keywords) -> Value:
+        type, arguments = function.type, flattened(arguments)
+        if isinstance(type, Static):
+            return self._call_static(type.value, arguments, named(self, keywords))
+        if isinstance(type, Union):
+            return self.split(function, lambda member: self.call(member, arguments, keywords))
+        if type is UNKNOWN:
+            return function
+        if isinstance(type, Composite) and type.kind is syntax.Method:
+            unbound, owner = items_of(function)
+            return self.call(unbound, [owner, *arguments], keywords)
+        if isinstance(type, Composite) and isinstance(type.kind, core.Function):
+            captured = dict(zip(type.names, items_of(function), strict=True))
+            return self._invoke(type.kind, arguments, named(self, keywords), captured)
+        if method := method_of(type, "__call__"):
+            return self.call(static(method), [function, *arguments], keywords)
+        raise Mismatch(f"{describe(type)} cannot be called", "check what it may be here")
+
+    @contextmanager
+    def entering(self, function: core.Function) -> Iterator[None]:
+        most = _MOST_ACTIVE["library's" if function.in_library else "user's"]
+        if self.active.count(function) >= most:
+            raise Obstacle("recursion cannot be compiled", "use a loop, with a list as the stack")
+        outer, self.active = self.active, (*self.active, function)
+        try:
+            yield
+        finally:
+            self.active = outer
+
+    def kept(self, function: core.Function, name: str, value: Value) -> Value:
+        """What a variable holds. An iterator that may be used twice must remember where it is."""
+        if not function.in_library and name in function.reread and is_one_shot(value.type):
+            return self.apply(iterators.Cursor, value)
+        return self.forced(value)
+
+    def _call_static(self, function: Any, arguments: list[Value], keywords: Keywords) -> Value:
+        name = getattr(function, "__name__", "")
+        if isinstance(function, Hashable) and function in PRIMITIVES:
+            return self._call_primitive(name, PRIMITIVES[function], arguments, keywords)
+        if isinstance(function, Hashable):
+            function = SUBSTITUTES.get(function, function)
+        if isinstance(function, FunctionType) and is_users(function):
+            lowered = self.program.lowered(function)
+            return self._invoke(lowered, arguments, keywords, {}, name, function in FUSING)
+        if objects.can_construct(function):
+            arguments, keywords = self._all_forced(arguments, keywords)
+            return objects.construct(self, function, arguments, keywords)
+        refuse_unusable(Static(function))
+        if not callable(function):
+            raise Mismatch(f"{function!r:.40} cannot be called", "check what it may be here")
+        raise _not_compiled(function)
+
+    def _all_forced(self, values: Sequence[Value], keywords: Keywords) -> tuple[Any, Keywords]:
+        return list(map(self.forced, values)), {k: self.forced(v) for k, v in keywords.items()}
+
+    def _call_primitive(
+        self, name: str, primitive: Primitive, arguments: list[Value], keywords: Keywords
+    ) -> Value:
+        if any(map(is_starred, arguments)) and not primitive.takes_stars:
+            arguments = spread(self, arguments, _required_arguments(primitive.emit))
+        if not primitive.fuses:
+            arguments, keywords = self._all_forced(arguments, keywords)
+        values = [*arguments, *keywords.values()]
+        if primitive.splits:
+            if any(value.type is UNKNOWN for value in values):
+                return Value(UNKNOWN)
+            for at, value in enumerate(values):
+                if isinstance(value.type, Union):
+
+                    def with_member(member: Value, at: int = at) -> Value:
+                        new = [*values[:at], member, *values[at + 1 :]]
+                        by_name = dict(zip(keywords, new[len(arguments) :], strict=True))
+                        given = new[: len(arguments)]
+                        return self.forced(self._call_primitive(name, primitive, given, by_name))
+
+                    return self.split(value, with_member)
+        _check_fit(name, primitive.emit, len(arguments), tuple(keywords))
+        try:
+            return primitive.emit(self, *arguments, **keywords)
+        except Mismatch:
+            for value in values:
+                refuse_unusable(value.type)
+            raise
+
+    def _invoke(
+        self,
+        function: core.Function,
+        arguments: Sequence[Value],
+        keywords: Keywords,
+        captured: Keywords,
+        name: str = "",
+        fuses: bool = False,
+    ) -> Value:
+        given = bind(self, name or function.name, function.parameters, arguments, keywords, captured)
+        if function.in_library and any(value.type is UNKNOWN for value in given.values()):
+            return Value(UNKNOWN)
+        if not fuses:
+            given = {each: self.kept(function, each, value) for each, value in given.items()}
+        variables = captured | given
+        if function.is_generator:
+            return composite(Generator(function), list(variables.values()), list(variables))
+        with self.entering(function):
+            if not function.has_loops and (function.in_library or function.name == "lambda"):
+                return self.inline(function, variables)
+            return self._call_walk(self._walk_for(function, variables), variables)
+
+    def _walk_for(self, function: core.Function, variables: Keywords) -> Walk:
+        types = tuple([value.type for value in variables.values()])
+        shared = function, types, self.place if function.in_library else None
+        walks = self.program.walks
+        for key in shared, (shared, self.path):
+            if key in walks and self.program.is_current(walks[key]):
+                return walks[key]
+        walk = self.specialise(function, variables)
+        walks[(shared, self.path) if walk.makes_objects else shared] = walk
+        return walk
+
+    def _call_walk(self, callee: Walk, variables: Keywords) -> Value:
+        walk, function = self.walk, callee.function
+        assert function is not None
+        walk.findings += callee.findings
+        walk.relies_on = callee.relies_on | walk.relies_on
+        walk.makes_objects |= callee.makes_objects
+        self.changes += callee.changes_memory
+        result = fresh(function.result.type)
+        operands = tuple([word for value in variables.values() for word in value.words])
+        self.body.append(typed.Call(result.words, function, operands))
+        if not callee.returns:
+            raise Unreachable
+        return with_literals(result)
+
+
+def is_lazy(value: Value) -> bool:
+    """Whether it reads memory later: an array expression, or a method of one."""
+    type = value.type
+    if isinstance(type, Composite) and type.kind is syntax.Method:
+        type = type.items[1]
+    return isinstance(type, Computed)
+
+
+@cache
+def _check_fit(name: str, emit: Any, count: int, keywords: tuple[str, ...]) -> None:
+    try:
+        inspect.signature(emit).bind(*range(count + 1), **dict.fromkeys(keywords))
+    except TypeError as error:
+        problem = f"{name} cannot be compiled with these arguments: {error}"
+        raise Obstacle(problem, "leave out the optional ones") from None
+
+
+def _required_arguments(emit: Any) -> int | None:
+    parameters = list(inspect.signature(emit).parameters.values())[1:]
+    if any(each.kind == each.VAR_POSITIONAL for each in parameters):
+        return None
+    return sum(each.default is each.empty for each in parameters)
+
+
+def _not_compiled(function: Any) -> Obstacle:
+    owner = getattr(function, "__self__", None)
+    module = getattr(function, "__module__", None) or type(owner).__module__
+    name = getattr(function, "__name__", repr(function))
+    advice = "write it as a loop, or compute it before the run"
+    if function is print or module.startswith(("logging", "warnings")):
+        advice = "take it out; to debug, call the decoder as a Python function"
+    elif "random" in module or module == "time":
+        advice = "a decoder must be deterministic, so take more keys and use those"
+    shown = name if module == "builtins" else f"{module.lstrip('_').partition('.')[0]}.{name}"
+    return Obstacle(f"{shown} cannot be compiled", advice)

@@ -1,0 +1,51 @@
+"""Walk the call of the decoder itself."""
+
+from typing import Any
+
+import numpy as np
+
+from ...forms import Input
+from ..capture import first_line
+from ..places import Mismatch, Obstacle
+from ..typed import Value, Variable
+from ..types import GENES, INT, UNKNOWN, ArrayOf, Kind, Number, Word, between, describe, element_of
+from . import intrinsics, mathematics
+from .builder import ONE, ZERO
+from .numpy import reductions, shapes
+from .program import Program, Walk
+from .walker import Walker
+
+# Importing these, and so the rest, fills the table of primitives.
+__all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
+
+
+def infer(
+    program: Program, function: Any, data: dict[str, Any], input: Input, n: int, is_written: bool
+) -> Walk:
+    """Its parameters are the address of the genes, and n. Genes that are written may be anything."""
+    dtype = np.dtype(np.float32 if input == "keys" else np.int32)
+    untouched = between(Kind.FLOAT, 0, 1) if input == "keys" else between(Kind.INT, 0, n - 1)
+    element = element_of(dtype) if is_written else untouched._replace(numpy=True)
+    type = ArrayOf(dtype, (between(Kind.INT, n),), element, frozenset([GENES]))
+    parameters = Value(INT, (Variable(Word.ADDRESS), Variable(Word.INT)))
+    walker = Walker(program, first_line(function))
+
+    def call() -> Value:
+        bound = {name: program.constant(value, is_literal=False) for name, value in data.items()}
+        genes = Value(type, (*parameters.words, ONE.word))
+        try:
+            return walker.split(walker.call(program.constant(function, False), [genes], bound), _fitness)
+        except Obstacle as obstacle:
+            return walker.obstruct(obstacle)
+
+    walk = walker.finish("decoder", [parameters], call)
+    assert walk.function is not None
+    if not walk.returns:  # it always raises
+        walk.function.result = ZERO
+    return walk
+
+
+def _fitness(result: Value) -> Value:
+    if not isinstance(result.type, Number) and result.type is not UNKNOWN:
+        raise Mismatch(f"the decoder returns {describe(result.type)}", "return one number, the fitness")
+    return result

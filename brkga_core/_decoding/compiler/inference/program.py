@@ -1,0 +1,120 @@
+"""What all the walks over one decoder share."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from types import FunctionType
+from typing import Any, NamedTuple
+
+from .. import core, typed
+from ..freezing.freezer import Freezer
+from ..lowering.statements import lower
+from ..places import Refusal
+from ..typed import Datum, Literal, Operand, Root, Value
+from ..types import Kind, Label, Layout, Number, Static, Type, Word, between, words_of
+
+# Facts about a layout that a walk may rely on, besides the types of its fields.
+FIELD_NAMES, IS_LOCAL, FROZEN_COUNT = "#names", "#local", "#frozen"
+
+NONE = Value(Static(None))
+
+
+class NotARecord(Exception):
+    """A dict with these keys is used as more than a record, so the translation starts again."""
+
+    def __init__(self, keys: tuple[str, ...]) -> None:
+        self.keys = frozenset(keys)
+
+
+class Finding(NamedTuple):
+    refusal: Refusal
+    is_mismatch: bool
+
+
+@dataclass
+class Walk:
+    """The outcome of walking a function for one set of argument types."""
+
+    function: typed.Function | None = None
+    findings: list[Finding] = field(default_factory=list)
+    relies_on: dict[tuple[Layout, str], Any] = field(default_factory=dict)
+    makes_objects: bool = False  # then each caller gets a walk of its own, with its own layouts
+    changes_memory: bool = False
+    returns: bool = False
+
+
+class Program:
+    def __init__(self, freezer: Freezer, doubles: bool, checked: bool) -> None:
+        self.freezer = freezer
+        self.doubles = doubles
+        self.checked = checked
+        self.writes_genes = False
+        self.walks: dict[Hashable, Walk] = {}
+        self.layouts: dict[Hashable, Layout] = {}  # by the path of calls that makes the objects
+        self.always_set: dict[type, set[str]] = {}  # the fields that a class's __init__ sets
+        self.seeks_obstacles = False  # whether a walk goes on past one
+        self.awaits_items = True  # whether a list with no type of item may yet get one
+        self.has_waited = False
+        self._lowered: dict[FunctionType, core.Function] = {}
+        self._constants: dict[Hashable, tuple[Any, Value]] = {}
+
+    def lowered(self, function: FunctionType) -> core.Function:
+        if function not in self._lowered:
+            self._lowered[function] = lower(function)
+        return self._lowered[function]
+
+    def constant(self, given: Any, is_literal: bool = True) -> Value:
+        """A value from outside the code. Its words are read from the data, unless literal."""
+        if type(given) is bool or (is_literal and type(given) is int and abs(given) < 2**63):
+            return literal(given)
+        key = given if type(given) is str else (id(given), is_literal)
+        if key not in self._constants:
+            (value,) = column = self.freezer.normal([given])
+            root = Root(value, self.freezer.type_of(column, is_literal))
+            words = tuple(Datum(root, at, word) for at, word in enumerate(words_of(root.type)))
+            self._constants[key] = given, with_literals(Value(root.type, words))
+        return self._constants[key][1]
+
+    def fact(self, layout: Layout, name: str) -> Any:
+        root = layout.root
+        if name == FIELD_NAMES:
+            return tuple(root.fields)
+        if name == IS_LOCAL:
+            return root.local
+        return len(root.frozen) if name == FROZEN_COUNT else self.freezer.field_type(root, name)
+
+    def is_current(self, walk: Walk) -> bool:
+        return all(self.fact(*key) == seen for key, seen in walk.relies_on.items())
+
+
+def literal(number: float) -> Value:
+    kind = Kind.FLOAT if isinstance(number, float) else Kind.INT
+    kind = Kind.BOOL if isinstance(number, bool) else kind
+    number = int(number) if kind == Kind.BOOL else number
+    type = between(kind, number)
+    if type.exact and str(number) != "-0.0":  # which the range cannot tell from 0.0
+        type = type._replace(literal=True)
+    return Value(type, (Literal(number, Word.FLOAT if kind == Kind.FLOAT else Word.INT),))
+
+
+def with_literals(value: Value) -> Value:
+    """The value, with what its type tells of its words written out."""
+    type = value.type
+    if isinstance(type, Number) and type.literal:
+        return Value(type, literal(float(type.low) if type.kind == Kind.FLOAT else type.low).words)
+    items: tuple[Type, ...] = getattr(type, "items", ())
+    if not items:
+        return value
+    words: list[Operand] = [w for item in value.split(items) for w in with_literals(item).words]
+    return Value(type, tuple(words))
+
+
+def known(value: Value) -> Any:
+    """The Python value, if it is known when compiled; or else NotImplemented."""
+    match value.type:
+        case Number(kind, low, _, True):
+            return (bool, int, float)[kind](low)
+        case Label(str(text)):
+            return text
+        case Static(static):
+            return static
+    return NotImplemented

@@ -1,0 +1,279 @@
+"""Walk a function's statements and expressions."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import core, typed
+from ..library import primitives
+from ..places import Mismatch, Obstacle, Place, verbatim
+from ..typed import Value
+from ..types import UNKNOWN, Composite, Kind, Number, Type, Union, describe, members_of
+from .builder import NO_VALUE, Junction, Live, Slot, Unreachable, fresh
+from .calls import Calls, is_lazy
+from .classes import Generator, is_one_shot, is_record, is_sequence, method_of, refuse_unusable
+from .context import Keywords, composite, items_of, without
+from .numpy.views import forced
+from .program import NONE, Finding, NotARecord, Program, Walk, known, with_literals
+
+Consumer = Callable[[Value], None]
+
+
+@dataclass
+class _Activation:
+    """One inlined call."""
+
+    function: core.Function
+    depth: int  # of its frame
+    returns: Junction
+    consumer: Consumer | None  # the body of the loop that a generator feeds
+    blocks: dict[core.Block, Junction] = field(default_factory=dict)
+
+    def live(self, names: core.Names) -> Live:
+        return Live(self.depth, names)
+
+
+class Walker(Calls):
+    def __init__(
+        self,
+        program: Program,
+        place: Place,
+        path: tuple[Hashable, ...] = (),
+        active: tuple[core.Function, ...] = (),
+    ) -> None:
+        super().__init__(program, place)
+        self.path, self.active = path, active
+        # An inner loop starts from what it found during the outer loop's last walk.
+        self._carried: dict[Hashable, dict[Slot, Type]] = {}
+
+    def forced(self, value: Value) -> Value:
+        if not is_lazy(value):
+            return value
+        if isinstance(value.type, Composite):
+            items = list(map(self.forced, items_of(value)))
+            return composite(value.type.kind, items, value.type.names)
+        return forced(self, value)
+
+    def finish(self, name: str, parameters: list[Value], work: Callable[[], Value]) -> Walk:
+        """Make a function of all that the work emits."""
+        walk, result = self.walk, NONE
+        with suppress(Unreachable):
+            result = self.forced(work())
+            walk.returns = True
+        words: list[Any] = [word for value in parameters for word in value.words]
+        walk.function = typed.Function(name, words, self.body, result)
+        walk.changes_memory = self.changes > 0
+        return walk
+
+    def specialise(self, function: core.Function, variables: Keywords) -> Walk:
+        place = self.place if function.in_library else function.place
+        inner = Walker(self.program, place, self.path, self.active)
+        parameters = {name: fresh(value.type) for name, value in variables.items()}
+        own = {name: with_literals(value) for name, value in parameters.items()}
+        walk = inner.finish(
+            function.name, list(parameters.values()), lambda: inner.inline(function, own)
+        )
+        assert walk.function is not None
+        walk.function.in_library = function.in_library
+        return walk
+
+    def inline(
+        self, function: core.Function, variables: Keywords, consumer: Consumer | None = None
+    ) -> Value:
+        call = _Activation(function, len(self.frames), self.junction(), consumer)
+        self.frames.append(variables)
+        *first, last = function.body or [core.Return(core.Constant(None), function.place)]
+
+        def run() -> Value:
+            self._statements(call, first)
+            if not isinstance(last, core.Return):
+                return self._statements(call, [last])
+            result = self._expression(call, last.value)
+            is_only_return = not self.is_expected(call.returns)
+            return result if is_only_return and function.in_library else self.forced(result)
+
+        return self.block(call.returns, run)
+
+    # Statements
+
+    def _statements(self, call: _Activation, body: list[core.Statement]) -> Value:
+        for statement in body:
+            self._statement(call, statement)
+        return NONE
+
+    def _statement(self, call: _Activation, statement: core.Statement) -> None:
+        match statement:
+            case core.Assign(name, expression):
+                value = self._expression(call, expression)
+                if is_lazy(value) or is_one_shot(value.type):
+                    given = value
+                    value = self._at(call, statement, lambda: self.kept(call.function, name, given))
+                self.assign(call.depth, name, value)
+            case core.Evaluate(expression):
+                self._expression(call, expression)
+            case core.If(test, yes, no, live):
+                self.branch(
+                    self._expression(call, test),
+                    lambda: self._statements(call, yes),
+                    lambda: self._statements(call, no),
+                    call.live(live),
+                )
+            case core.Block(_, body, live):
+                junction = call.blocks[statement] = self.junction(call.live(live))
+                self.block(junction, lambda: self._statements(call, body))
+            case core.Exit(block):
+                self.jump(call.blocks[block])
+            case core.Loop():
+                self._at(call, statement, lambda: self._loop(call, statement))
+            case core.Return(expression):
+                self.jump(call.returns, self.forced(self._expression(call, expression)))
+            case core.Yield(expression):
+                assert call.consumer is not None
+                item = self.forced(self._expression(call, expression))
+                self._at(call, statement, lambda: call.consumer(item) or NONE)  # type: ignore
+            case core.Raise():
+                self._at(call, statement, lambda: self._raise(call, statement))
+
+    def _at(self, call: _Activation, node: Any, work: Callable[[], Value]) -> Value:
+        """Do the work of a node, which is then to blame for obstacles, unless in the library."""
+        place, path, frames = self.place, self.path, list(self.frames)
+        self.place = place if call.function.in_library else node.place
+        self.path = (*path, node)
+        try:
+            return work()
+        except Obstacle as obstacle:
+            self.frames = frames
+            return self.obstruct(obstacle)
+        finally:
+            self.place, self.path = place, path
+
+    def _raise(self, call: _Activation, statement: core.Raise) -> Value:
+        message, shown = "", []
+        for part in statement.message:
+            if isinstance(part, str):
+                message += verbatim(part)
+                continue
+            source, expression = part
+            value = self._if_it_compiles(call, expression)
+            if known(value) not in (NotImplemented, None):
+                message += verbatim(str(known(value)))
+            elif isinstance(value.type, Number) and value.type.kind == Kind.INT and len(shown) < 2:
+                message += "{}"
+                shown.append(value)
+            else:
+                message += verbatim(f"the {source}" if call.function.in_library else f"<{source}>")
+        self.fail(statement.error, message, *shown)
+
+    def _if_it_compiles(self, call: _Activation, expression: core.Expression) -> Value:
+        findings = len(self.walk.findings)
+        type = self.probe(lambda: self._expression(call, expression))
+        compiles = len(self.walk.findings) == findings and members_of(type)
+        del self.walk.findings[findings:]
+        return self._expression(call, expression) if compiles else NONE
+
+    # Loops
+
+    def _loop(self, call: _Activation, loop: core.Loop) -> Value:
+        live = call.live(loop.live)
+
+        def one_pass(item: Value = NONE) -> None:
+            if loop.name:
+                self.assign(call.depth, loop.name, item)
+            self._statements(call, loop.body)
+            self.keep_only(live)
+
+        items = self._expression(call, loop.items) if loop.items else None
+        self.keep_only(live)
+        changing = [(call.depth, name) for name in sorted(loop.live & loop.assigned)]
+        if items is None:
+            self.repeat(one_pass, self._carried_by_this_loop(changing))
+        return self._iterate(self.forced(items), one_pass, changing)
+
+    def _carried_by_this_loop(self, changing: list[Slot]) -> dict[Slot, Type]:
+        key = self.path, len(self.frames)
+        if key not in self._carried:
+            self._carried[key] = {(d, n): self.frames[d].get(n, NO_VALUE).type for d, n in changing}
+        return self._carried[key]
+
+    def _iterate(self, items: Value, consumer: Consumer, changing: list[Slot]) -> Value:
+        type = items.type
+        if isinstance(type, Union):
+            return self.split(items, lambda member: self._iterate(member, consumer, changing))
+        if isinstance(type, Composite) and isinstance(type.kind, Generator):
+            return self._generate(type.kind.function, items, consumer)
+        if type is UNKNOWN or is_sequence(type):
+            self.counted(
+                lambda: self.apply(len, items),
+                lambda index: consumer(self.forced(self.apply(primitives.item_at, items, index))),
+                self._carried_by_this_loop(changing),
+            )
+            return NONE
+        if is_record(type):
+            raise NotARecord(type.layout.keys)  # type: ignore[union-attr]
+        if (method := method_of(type, "__iter__")) and not method_of(type, "__next__"):
+            return self._iterate(self.apply(method, items), consumer, changing)
+        refuse_unusable(type)
+        advice = "loop over a list, an array, a dict or a generator"
+        raise Mismatch(f"a loop cannot run over {describe(type)}", advice)
+
+    def _generate(self, function: core.Function, generator: Value, consumer: Consumer) -> Value:
+        """The generator's body is inlined, and the loop's body in the place of each yield."""
+        assert isinstance(generator.type, Composite)
+        outer = self.active
+
+        def consume(item: Value) -> None:
+            inner, self.active = self.active, outer
+            try:
+                consumer(item)
+            finally:
+                self.active = inner
+
+        with self.entering(function):
+            variables = dict(zip(generator.type.names, items_of(generator), strict=True))
+            self.inline(function, variables, consume)
+        return NONE
+
+    # Expressions
+
+    def _expression(self, call: _Activation, expression: core.Expression) -> Value:
+        match expression:
+            case core.Name(name):
+                value = self.frames[call.depth].get(name, NO_VALUE)
+                if NO_VALUE.type in members_of(value.type):
+                    return self._at(call, expression, lambda: self._assigned(name, value))
+                return value
+            case core.Constant(constant, is_literal):
+                return self.program.constant(constant, is_literal)
+            case core.Call():
+                return self._call(call, expression)
+            case core.Do(body, result):
+                self._statements(call, body)
+                return self._expression(call, result)
+            case core.Closure(function):
+                frame = self.frames[call.depth]
+                captured = [self.forced(frame.get(name, NO_VALUE)) for name in function.captured]
+                return composite(function, captured, function.captured)
+        self.walk.findings.append(Finding(expression.refusal, is_mismatch=False))
+        if not self.program.seeks_obstacles:
+            self.fail(TypeError, verbatim(expression.refusal.problem))
+        return Value(UNKNOWN)
+
+    def _assigned(self, name: str, value: Value) -> Value:
+        message = f"{name.partition('.')[0]} is used before it has a value"
+        return without(self, value, NO_VALUE.type, UnboundLocalError, message)
+
+    def _call(self, call: _Activation, node: core.Call) -> Value:
+        values, waiting = [], []
+        for part in node.function, *node.arguments, *node.keywords.values():
+            values.append(value := self._expression(call, part))
+            if is_lazy(value):
+                waiting.append((len(values) - 1, self.placeholder(), self.changes))
+        # An array expression must be worked out before a later argument changes what it reads.
+        for at, earlier, changes in waiting:
+            if changes != self.changes:
+                with self.into(earlier):
+                    values[at] = self.forced(values[at])
+        count = 1 + len(node.arguments)
+        keywords = dict(zip(node.keywords, values[count:], strict=True))
+        return self._at(call, node, lambda: self.call(values[0], values[1:count], keywords))

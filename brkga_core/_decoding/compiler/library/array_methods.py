@@ -1,0 +1,64 @@
+"""The attributes and methods of arrays and of numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from .array_parts import to_list, to_number
+from .arrays import converted
+from .primitives import fusing, is_fixed, is_sequence
+
+
+def bit_count(number: int) -> int:
+    """The compiler has its own, as for `bit_length`."""
+    return number.bit_count()
+
+
+def bit_length(number: int) -> int:
+    return number.bit_length()
+
+
+class _Shared:
+    shape, ndim, size = property(np.shape), property(np.ndim), property(np.size)
+    dtype = property(np.result_type)
+    tolist, item, copy, round, clip = to_list, to_number, np.copy, np.round, np.clip
+    sum, prod, min, max, any, all, mean = np.sum, np.prod, np.min, np.max, np.any, np.all, np.mean
+
+    @fusing
+    def astype(self, dtype: Any, *, copy: bool = True) -> Any:
+        return converted(self, dtype)
+
+
+class NumberMethods(_Shared):
+    bit_count, bit_length = bit_count, bit_length
+
+    def is_integer(self: Any) -> bool:
+        return bool(self % 1 == 0)
+
+
+class ArrayMethods(_Shared):
+    T, flat = property(np.transpose), property(np.ravel)
+    argmin, argmax, argsort, argpartition = np.argmin, np.argmax, np.argsort, np.argpartition
+    std, var, cumsum, cumprod, dot, trace = np.std, np.var, np.cumsum, np.cumprod, np.dot, np.trace
+    nonzero, searchsorted, take, repeat = np.nonzero, np.searchsorted, np.take, np.repeat
+    ravel, swapaxes, diagonal = np.ravel, np.swapaxes, np.diagonal
+
+    def reshape(self: Any, *shape: Any) -> Any:
+        return np.reshape(self, _unwrapped(shape))
+
+    def transpose(self: Any, *axes: Any) -> Any:
+        return np.transpose(self, _unwrapped(axes) if axes else None)
+
+    def flatten(self: Any) -> Any:
+        return np.array(np.ravel(self))
+
+    def fill(self: Any, value: Any) -> None:
+        self[:] = value
+
+    def sort(self: Any, axis: int = -1, kind: Any = None) -> None:
+        self[:] = np.sort(self, axis)
+
+
+def _unwrapped(given: tuple[Any, ...]) -> Any:
+    """f(2, 3) and f((2, 3)) mean the same."""
+    return given[0] if is_fixed(given) and is_sequence(given[0]) else given

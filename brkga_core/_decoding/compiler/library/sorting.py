@@ -1,0 +1,132 @@
+"""The stable sort behind `sorted` and `np.argsort`, and the bisect module."""
+
+import bisect
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from brkga_core._base.keys import Array
+
+from .primitives import has_tuned_sort, implements, is_fixed, tuned_sort
+
+Before = Callable[[Any, Any], Any]
+
+_SHORT = 12  # a run of up to this many is sorted by insertion
+_GRID = 1 << 24  # the tuned sort takes multiples of 1 / _GRID that are below 1
+_SORT_ARRAYS, _SORT_PADDING = 9, 256  # its workspace, as the device backends size it
+
+
+def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Array:
+    """The positions of the first `count` keys, in their order. Equal keys keep theirs."""
+
+    def before(one: int, other: int) -> Any:
+        return is_less(keys[other], keys[one]) if reverse else is_less(keys[one], keys[other])
+
+    order, spare = np.arange(count), np.empty(count, np.int64)
+    steps = np.empty(count + 16, np.float32)  # the tuned sort reads whole vectors
+    spread = count > _SHORT and has_tuned_sort() and _put_on_grid(keys, count, reverse, steps)
+    if spread:
+        room = (count + 15 & ~15) + _SORT_PADDING
+        order[:] = tuned_sort(steps, count, room, np.empty(_SORT_ARRAYS * room + 16, np.int32))
+    # What is left to sort are the runs that share a step, which are few and short.
+    start = 0
+    for end in range(1, count + 1):
+        if end == count or (spread and steps[order[end]] != steps[order[start]]):
+            if end - start > 1:
+                _merge_sort(order[start:end], spare, before)
+            start = end
+    return order
+
+
+def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
+    """Give the keys steps that never fall as they rise. It fails unless they are finite."""
+    low, high, total = math.inf, -math.inf, 0.0
+    for index in range(count):
+        number = _leading_number(keys[index])
+        low, high, total = min(low, number), max(high, number), total + number
+    if not (math.isfinite(total) and 1e-30 < high - low < 1e30):
+        return False
+    scale = (_GRID - 4) / (high - low)
+    for index in range(count):
+        number = _leading_number(keys[index])
+        steps[index] = (high - number if reverse else number - low) * scale
+    for index in range(count):
+        steps[index] = np.floor(steps[index]) / _GRID
+    steps[count:] = 0
+    return True
+
+
+def _leading_number(key: Any) -> float:
+    """The number that decides most comparisons with this key; NaN if there is none."""
+    if is_fixed(key) and len(key) > 0:
+        return _leading_number(key[0])
+    return float(key) if isinstance(key, int | float | np.number) else math.nan
+
+
+def _merge_sort(order: Array, spare: Array, before: Before) -> None:
+    count = len(order)
+    for start in range(0, count, _SHORT):
+        _insertion_sort(order[start : start + _SHORT], before)
+    width = _SHORT
+    while width < count:
+        for start in range(0, count - width, 2 * width):
+            _merge(order[start : start + 2 * width], width, spare, before)
+        width *= 2
+
+
+def _insertion_sort(order: Array, before: Before) -> None:
+    for done in range(1, len(order)):
+        new, at = order[done], done
+        while at > 0 and before(new, order[at - 1]):
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = new
+
+
+def _merge(runs: Array, width: int, spare: Array, before: Before) -> None:
+    """Merge the first `width` with the rest, in place."""
+    for index in range(width):
+        spare[index] = runs[index]
+    left, right = 0, width
+    while left < width and right < len(runs):
+        one, other = spare[left], runs[right]
+        takes_right = int(bool(before(other, one)))
+        runs[left + right - width] = other if takes_right else one
+        left, right = left + 1 - takes_right, right + takes_right
+    for index in range(left, width):
+        runs[index + right - width] = spare[index]
+
+
+@implements(bisect.bisect_left)
+def bisect_left(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> int:
+    return _first_where(a, lo, hi, lambda item: not (item if key is None else key(item)) < x)
+
+
+@implements(bisect.bisect_right)
+def bisect_right(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> int:
+    return _first_where(a, lo, hi, lambda item: x < (item if key is None else key(item)))
+
+
+@implements(bisect.insort_left)
+def insort_left(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> None:
+    a.insert(bisect_left(a, x if key is None else key(x), lo, hi, key=key), x)
+
+
+@implements(bisect.insort_right)
+def insort_right(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> None:
+    a.insert(bisect_right(a, x if key is None else key(x), lo, hi, key=key), x)
+
+
+def _first_where(items: Any, low: int, end: int | None, holds: Callable[[Any], Any]) -> int:
+    if low < 0:
+        raise ValueError("lo must not be negative")
+    high = len(items) if end is None else end
+    while low < high:
+        middle = (low + high) >> 1
+        if holds(items[middle]):
+            high = middle
+        else:
+            low = middle + 1
+    return low

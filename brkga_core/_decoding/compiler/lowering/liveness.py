@@ -1,0 +1,127 @@
+"""Note in a function's core where each variable may still be read, and what each loop assigns."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from .. import core
+from ..core import Names
+
+Node = core.Statement | core.Expression
+
+
+def annotate(function: core.Function) -> None:
+    survey = _Survey()
+    for statement in function.body:
+        survey.visit(statement)
+    function.is_generator, function.has_loops = survey.yields, survey.has_loops
+    function.reread = frozenset(name for name, count in survey.reads.items() if count > 1)
+    liveness = _Liveness()
+    while not liveness.settled:
+        liveness.settled = True
+        liveness.before_all(function.body, frozenset())
+
+
+def _parts(node: Node) -> Iterator[Node]:
+    """In the order of their evaluation."""
+    match node:
+        case core.Call(function, arguments, _, keywords):
+            yield from (function, *arguments, *keywords.values())
+        case core.Assign(_, value) | core.Evaluate(value) | core.Return(value) | core.Yield(value):
+            yield value
+        case core.Do(body, result):
+            yield from (*body, result)
+        case core.If(test, yes, no):
+            yield from (test, *yes, *no)
+        case core.Block(_, body):
+            yield from body
+        case core.Raise(_, message):
+            yield from (part[1] for part in message if isinstance(part, tuple))
+
+
+class _Survey:
+    def __init__(self) -> None:
+        self.reads: Counter[str] = Counter()
+        self.yields = self.has_loops = False
+        self._loops: list[core.Loop] = []
+        self._made_in: dict[str, list[core.Loop]] = {}
+
+    def visit(self, node: Node) -> None:
+        if isinstance(node, core.Loop):
+            self._visit_loop(node)
+            return
+        for part in _parts(node):
+            self.visit(part)
+        match node:
+            case core.Name(name):
+                self._read(name)
+            case core.Closure(function):
+                for name in function.captured:
+                    self._read(name, times=2)
+            case core.Assign(name):
+                self._assign(name)
+            case core.Yield():
+                self.yields = True
+                for loop in self._loops:
+                    loop.yields = True
+
+    def _visit_loop(self, loop: core.Loop) -> None:
+        self.has_loops = True
+        if loop.items:
+            self.visit(loop.items)
+        self._loops.append(loop)
+        self._assign(loop.name)
+        for statement in loop.body:
+            self.visit(statement)
+        self._loops.pop()
+
+    def _assign(self, name: str) -> None:
+        self._made_in[name] = list(self._loops)
+        for loop in self._loops:
+            loop.assigned |= {name}
+
+    def _read(self, name: str, times: int = 1) -> None:
+        in_a_deeper_loop = self._loops and self._loops[-1] not in self._made_in.get(name, [])
+        self.reads[name] += 2 if in_a_deeper_loop else times
+
+
+class _Liveness:
+    """Goes backward, from the variables that are live after a node to those live before it."""
+
+    def __init__(self) -> None:
+        self.settled = False
+
+    def before_all(self, nodes: list[core.Statement] | list[Node], live: Names) -> Names:
+        for node in reversed(nodes):
+            live = self._before(node, live)
+        return live
+
+    def _before(self, node: Node, live: Names) -> Names:
+        match node:
+            case core.Constant():
+                return live
+            case core.Name(name):
+                return live if name in live else live | {name}
+            case core.Closure(function):
+                return live.union(function.captured)
+            case core.Assign(name):
+                live -= {name}
+            case core.Return() | core.Raise():
+                live = frozenset()
+            case core.Exit(block):
+                return block.live
+            case core.Block():
+                node.live = live
+            case core.If(test, yes, no):
+                node.live = live
+                return self._before(test, self.before_all(yes, live) | self.before_all(no, live))
+            case core.Loop():
+                return self._before_loop(node, live)
+        return self.before_all(list(_parts(node)), live)
+
+    def _before_loop(self, loop: core.Loop, after: Names) -> Names:
+        live = self.before_all(loop.body, loop.live) - {loop.name}
+        if loop.items:
+            live |= after
+        self.settled &= live == loop.live
+        loop.live = live
+        return self._before(loop.items, live) if loop.items else live

@@ -1,0 +1,241 @@
+"""The one C printer."""
+
+import math
+from collections import Counter
+from pathlib import Path
+
+from ...device_code import ENTRY, c_type
+from .. import typed
+from ..freezing.packing import Members, storage
+from ..places import Fault
+from ..typed import Datum, Element, Field, Literal, Operand, Statement, Variable, statements_in
+from ..types import LEAST, Layout, Word, words_of
+from . import operations
+from .memory import MemoryPlan, carried_addresses, holds_addresses
+
+#: The words that open the data, as macros of support.h name them.
+HEADER = ("SCRATCH_BYTES", "MOST_SCRATCH_BYTES", "DATA_BYTES", "ZERO")
+
+_C_TYPES = {Word.INT: "i64", Word.FLOAT: "py_float", Word.ADDRESS: "py_address"}
+_DATUM_MACROS = {Word.INT: "PY_INT_AT", Word.FLOAT: "PY_FLOAT_AT", Word.ADDRESS: "PY_ADDRESS_AT"}
+# Inlining lets the C compiler drop checks and hoist loads. These bound the time that it takes.
+_SHORT_FUNCTION, _MOST_INLINED_LINES = 60, 4000
+
+
+class Printer:
+    """Prints a program. Then it has what the text refers to: faults, structs and the table."""
+
+    def __init__(self, memory: MemoryPlan, doubles: bool) -> None:
+        self.memory, self.doubles = memory, doubles
+        self.faults: dict[Fault, int] = {}
+        self.table: dict[Datum, int] = {}
+        self.members: Members = {}
+        self.uses_floats = False
+        self.names: dict[typed.Function, str] = {}
+        self._elements: dict[str, str] = {}
+        self._may_fail: dict[typed.Function, bool] = {}
+
+    def program(self, functions: list[typed.Function]) -> str:
+        """The last function takes the genes and n, and gives the fitness."""
+        texts: dict[str, str] = {}  # names by texts, so that functions that print alike are one
+        distinct = []
+        for function in functions:
+            text = _FunctionPrinter(self, function).text()
+            if text not in texts:
+                texts[text] = f"{_identifier(function.name)}_{len(texts)}"
+                distinct.append((function, text))
+            self.names[function] = texts[text]
+        definitions = self._definitions(distinct)
+        self.uses_floats = any("py_float" in text or "PY_FLOAT" in text for text in texts)
+        return "\n".join([*self._headers(), *self._structs(), *definitions, self._entry(functions[-1])])
+
+    def struct(self, what: Layout | Element) -> str:
+        """Each layout has a type of its own, which tells the compiler that they never overlap."""
+        if isinstance(what, Layout):
+            self.members.setdefault(what.root, [])
+            return f"{_identifier(what.cls.__name__)}_struct{list(self.members).index(what.root)}"
+        element = c_type(storage(what.dtype, self.doubles))
+        name = f"py_{'frozen' if what.frozen else 'element'}_{element}"
+        self._elements[name] = element
+        return name
+
+    def member(self, field: Field) -> str:
+        members, key = self.members[field.layout.root], (field.name, field.position)
+        if key not in members:
+            members.append(key)
+        return _member_name(field.name, members.index(key))
+
+    def may_fail(self, function: typed.Function) -> bool:
+        if function not in self._may_fail:
+            self._may_fail[function] = any(
+                isinstance(each, typed.Check | typed.Allocate)
+                or (isinstance(each, typed.Call) and self.may_fail(each.function))
+                for each in statements_in(function.body)
+            )
+        return self._may_fail[function]
+
+    def _headers(self) -> list[str]:
+        macros = [f"#define PY_{name} PY_INT_AT({at})" for at, name in enumerate(HEADER)]
+        names = ["support.h", "heap.h" if self.memory.collects else "stack.h"]
+        return [*macros, *(Path(__file__).with_name(n).read_text(encoding="utf-8") for n in names)]
+
+    def _structs(self) -> list[str]:
+        lines = [f"typedef struct {{ {of} value; }} {name};" for name, of in self._elements.items()]
+        for layout, members in self.members.items():
+            declared = []
+            for at, (name, position) in enumerate(members):
+                is_float = words_of(layout.fields[name])[position] == Word.FLOAT
+                own = _member_name(name, at)
+                declared.append(f"PY_FLOAT_MEMBER({own});" if is_float else f"i64 {own};")
+            inside = " ".join(declared) or "i64 unused;"
+            lines.append(f"typedef struct {{ {inside} }} {self.struct(layout)};")
+        return [*lines, ""]
+
+    def _definitions(self, functions: list[tuple[typed.Function, str]]) -> list[str]:
+        callees = {self.names[f]: self._callees(f) for f, _ in functions}
+        calls = Counter(name for names in callees.values() for name in names)
+        inlined_lines: dict[str, int] = {}
+        definitions = []
+        for function, text in functions:
+            name = self.names[function]
+            lines = text.count(";") + sum(inlined_lines.get(each, 0) for each in callees[name])
+            is_cheap = lines * calls[name] <= _MOST_INLINED_LINES and not function.in_library
+            if calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap:
+                inlined_lines[name] = lines
+            definitions.append(f"{'BRKGA_INLINE' if name in inlined_lines else 'DEVICE'} void {name}{text}")
+        return definitions
+
+    def _callees(self, function: typed.Function) -> list[str]:
+        statements = statements_in(function.body)
+        return [self.names[each.function] for each in statements if isinstance(each, typed.Call)]
+
+    def _entry(self, decoder: typed.Function) -> str:
+        word = decoder.result.word.word
+        bits = "py_fitness_of_float" if word == Word.FLOAT else "brkga_bits_of_i64"
+        lines = [
+            f"{ENTRY} {{",
+            "py_heap heap = {scratch};",
+            *(["py_open(data, &heap);"] if self.memory.allocates else []),
+            f"{_C_TYPES[word]} fitness = 0;",
+            f"{self.names[decoder]}(data, &heap, fault, (py_address)genes, n, &fitness);",
+            *(["py_close(data, &heap);"] if self.memory.allocates else []),
+            f"return {bits}(fitness);",
+        ]
+        return "\n  ".join(lines) + "\n}\n"
+
+
+class _FunctionPrinter:
+    def __init__(self, printer: Printer, function: typed.Function) -> None:
+        self._printer, self._function = printer, function
+        self._variables: dict[Variable, str] = {}
+        self._labels: dict[typed.Group, str] = {}
+        self._loops = 0
+
+    def text(self) -> str:
+        """From the parameters on. Variables are declared first, since C++ lets no jump pass one."""
+        function, results = self._function, self._function.result.words
+        parameters = [f"{_C_TYPES[p.word]} {self._operand(p)}" for p in function.parameters]
+        parameters += [f"{_C_TYPES[each.word]} *r{at}" for at, each in enumerate(results)]
+        lines = self._lines(function.body)
+        lines += [f"  *r{at} = {self._operand(each)};" for at, each in enumerate(results)]
+        header = f"({', '.join(['PY_CONTEXT', *parameters])}) {{"
+        return "\n".join([header, *self._declarations(), *lines, "}\n"])
+
+    def _declarations(self) -> list[str]:
+        local = list(self._variables.items())[len(self._function.parameters) :]
+        lines = [f"  py_loop loop{at};" for at in range(self._loops)]
+        for word, type in _C_TYPES.items():
+            names = [name for variable, name in local if variable.word == word]
+            lines += [f"  {type} {', '.join(names[at : at + 12])};" for at in range(0, len(names), 12)]
+        return lines
+
+    def _lines(self, body: list[Statement]) -> list[str]:
+        return [f"  {line}" for statement in body for line in self._statement(statement)]
+
+    def _statement(self, statement: Statement) -> list[str]:
+        show = self._operand
+        match statement:
+            case typed.Compute(target, operation, operands):
+                return [f"{show(target)} = {operations.printed(operation, list(map(show, operands)))};"]
+            case typed.Perform(operation, operands):
+                return [f"{operations.printed(operation, list(map(show, operands)))};"]
+            case typed.Load(target, what, address, index):
+                place = self._place(what, address, index)
+                return [f"{show(target)} = {f'PY_ADDRESS({place})' if target.word == Word.ADDRESS else place};"]
+            case typed.Store(what, address, index, value):
+                word = f"PY_OFFSET({show(value)})" if value.word == Word.ADDRESS else show(value)
+                return [f"{self._place(what, address, index)} = {word};"]
+            case typed.Allocate(target, what, count, _, fault):
+                struct = self._printer.struct(what if isinstance(what, Layout) else Element(what))
+                sizes = f"{show(count)}, {struct}, {holds_addresses(what):d}"
+                return [f"PY_ALLOCATE({show(target)}, {sizes}, {self._code(fault)});"]
+            case typed.Check(failed, fault, operands):
+                first, second, *_ = *map(show, operands), "0", "0"
+                return [f"PY_FAIL_IF({show(failed)}, {self._code(fault)}, {first}, {second});"]
+            case typed.Call(targets, function, operands):
+                given = ["data, heap, fault", *map(show, operands), *(f"&{show(t)}" for t in targets)]
+                call = f"{self._printer.names[function]}({', '.join(given)});"
+                return [call, "PY_PASS_FAULT_ON;"] if self._printer.may_fail(function) else [call]
+        return self._control(statement)
+
+    def _control(self, statement: Statement) -> list[str]:
+        match statement:
+            case typed.If(test, [], no):
+                return [f"if (!{self._operand(test)}) {{", *self._lines(no), "}"] if no else []
+            case typed.If(test, yes, no):
+                lines = [f"if ({self._operand(test)}) {{", *self._lines(yes)]
+                return [*lines, *(["} else {", *self._lines(no)] if no else []), "}"]
+            case typed.Group(body):
+                return [*(line[2:] for line in self._lines(body)), f"{self._label(statement)}:;"]
+            case typed.Jump(past):
+                return [f"goto {self._label(past)};"]
+        assert isinstance(statement, typed.Loop)
+        if statement not in self._printer.memory.allocating_loops:
+            return ["for (;;) {", *self._lines(statement.body), "}"]
+        loop, self._loops = f"loop{self._loops}", self._loops + 1
+        roots = [f"py_keep(heap, {self._operand(v)});" for v in carried_addresses(statement)]
+        ending = f"  PY_END_PASS({loop}, {' '.join(roots) or ';'});"
+        return [f"py_enter(heap, &{loop});", "for (;;) {", *self._lines(statement.body), ending, "}"]
+
+    def _place(self, what: Field | Element, address: Operand, index: Operand) -> str:
+        printer = self._printer
+        struct = printer.struct(what.layout if isinstance(what, Field) else what)
+        member = printer.member(what) if isinstance(what, Field) else "value"
+        return f"PY_AT({struct}, {self._operand(address)}, {self._operand(index)}).{member}"
+
+    def _code(self, fault: Fault) -> int:
+        return self._printer.faults.setdefault(fault, len(self._printer.faults) + 1)
+
+    def _label(self, group: typed.Group) -> str:
+        return self._labels.setdefault(group, f"end{len(self._labels)}")
+
+    def _operand(self, operand: Operand) -> str:
+        if isinstance(operand, Variable):
+            return self._variables.setdefault(operand, f"v{len(self._variables)}")
+        if isinstance(operand, Literal):
+            return _literal(operand)
+        table = self._printer.table
+        return f"{_DATUM_MACROS[operand.word]}({len(HEADER) + table.setdefault(operand, len(table))})"
+
+
+def _literal(literal: Literal) -> str:
+    value = literal.value
+    if literal.word == Word.ADDRESS:
+        return "(py_address)data"  # for the members of a union that it is not
+    if literal.word == Word.INT:
+        text = f"{value + 1} - 1" if value == LEAST else str(int(value))
+    elif math.isfinite(value):
+        text = f"PY_FLOAT({float(value)!r})"
+    else:
+        text = "PY_NAN" if math.isnan(value) else "PY_INF" if value > 0 else "-PY_INF"
+    return f"({text})" if "-" in text[:10] else text
+
+
+def _identifier(name: str) -> str:
+    """ASCII. With a number after it, it is no keyword or built-in of any dialect."""
+    letters = "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
+    return f"py_{letters.strip('_')[:40]}".rstrip("_")
+
+
+def _member_name(field: str, number: int) -> str:
+    return f"{_identifier(field)}_{number}"

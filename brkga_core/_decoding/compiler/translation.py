@@ -1,0 +1,114 @@
+"""Take a decoder and its data through all the stages, to the entry point that the kernels call."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from brkga_core._base.errors import CompileError
+
+from ..device_code import DeviceCode
+from ..forms import Input
+from . import typed
+from .freezing.freezer import Freezer
+from .freezing.packing import Packer
+from .freezing.views import with_arrays_for_lists
+from .inference.decoder import infer
+from .inference.program import NotARecord, Program, Walk
+from .places import compile_error
+from .printing.memory import MemoryPlan
+from .printing.printer import HEADER, Printer
+from .printing.pruning import functions_under, prune
+
+_MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
+
+
+@dataclass(frozen=True)
+class Task:
+    function: Any  # any callable
+    data: dict[str, Any]  # for its parameters after the genes
+    input: Input
+    n: int
+    doubles: bool = True
+    checked: bool = True
+
+
+@dataclass(frozen=True)
+class Translation:
+    code: DeviceCode
+    uses_floats: bool
+    functions: list[typed.Function]
+    lists_as_arrays: bool = False
+
+
+def translate(task: Task) -> Translation:
+    """Raises a CompileError that lists all obstacles."""
+    with _deep_stack():
+        try:
+            return _translate(task)
+        except CompileError as refusal:
+            # A bound list may also be used as an array, as in distance[i, j].
+            if not any(isinstance(value, list | tuple | range) for value in task.data.values()):
+                raise
+            try:
+                translation = _translate(replace(task, data=with_arrays_for_lists(task.data)))
+            except CompileError:
+                raise refusal from None
+            return replace(translation, lists_as_arrays=True)
+
+
+def _translate(task: Task) -> Translation:
+    program, walk = _typed(task)
+    if walk.findings:
+        program.seeks_obstacles = True
+        program.walks.clear()
+        found = walk.findings + _settled(program, task, may_write_genes=True).findings
+        raise compile_error(finding.refusal for finding in found)
+    assert walk.function is not None
+    functions = functions_under(walk.function)
+    prune(functions)
+    memory = MemoryPlan(functions, task.n)
+    printer = Printer(memory, task.doubles)
+    source = printer.program(functions)
+    block = Packer(program.freezer, printer.members, task.doubles).pack(len(HEADER), list(printer.table))
+    block.view(np.int64)[: len(HEADER)] = memory.first_bytes, memory.most_bytes, block.size, 0
+    most_bytes = memory.most_bytes if memory.collects else None
+    faults = tuple(printer.faults)
+    code = DeviceCode(source, task.input, program.writes_genes, block, memory.first_bytes, faults, most_bytes)
+    return Translation(code, printer.uses_floats, functions)
+
+
+def _typed(task: Task) -> tuple[Program, Walk]:
+    not_records: set[frozenset[str]] = set()
+    while True:
+        program = Program(Freezer(not_records), task.doubles, task.checked)
+        try:
+            return program, _settled(program, task, may_write_genes=False)
+        except NotARecord as found:
+            not_records.add(found.keys)
+
+
+def _settled(program: Program, task: Task, may_write_genes: bool) -> Walk:
+    """Walk the decoder until no walk relies on anything that has changed since."""
+    while True:
+        genes_are_written = may_write_genes or program.writes_genes
+        walk = infer(program, task.function, task.data, task.input, task.n, genes_are_written)
+        if not program.is_current(walk) or (program.writes_genes and not genes_are_written):
+            continue
+        if not (program.awaits_items and program.has_waited):
+            return walk
+        program.awaits_items = False
+        program.walks.clear()
+
+
+@contextmanager
+def _deep_stack() -> Iterator[None]:
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + _MORE_FRAMES)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)

@@ -1,0 +1,110 @@
+"""Compare a compiled decoder with the user's own function under CPython."""
+
+import ctypes
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from brkga_core._base.keys import Keys, argsort
+
+from .compiler.interpreting.host import Likeness, on_host
+from .forms import Function, Input
+
+_TOLERANCE = 1e-9  # for the last bits of sums, whose order differs
+_SINGLE_TOLERANCE = 1e-4  # where floats have 32 bits
+_CAUSES = {
+    Likeness.RISING_SETS: (
+        "the result depends on the order of a set, which is rising when compiled: "
+        "loop over sorted(the_set)"
+    ),
+    Likeness.WIDE_NUMBERS: (
+        "compiled integers have 64 bits and wrap around, and floats are doubles, whatever an "
+        "array's dtype: for very large numbers use floats, such as math.inf"
+    ),
+}
+_OTHER_CAUSES = (
+    "an integer beyond 2**53 in a variable that also gets floats, a choice that hangs on the last "
+    "bits of a float, or data that has changed since the run started"
+)
+
+
+class _OutOfTime(BaseException):
+    """It passes through the user's `except Exception`."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    function: Function
+    data: dict[str, Any]
+    input: Input
+    has_single_precision: bool
+
+    def difference(
+        self, keys: Keys, fitness: float, decode: Callable[[Keys], float], deadline: float
+    ) -> str | None:
+        """A `Verifier`. It decodes again, since the keys may be ones that were written back."""
+        own = self._outcome(self.function, keys, deadline)
+        if self._agrees(own, fitness) or self._agrees(own, fitness := decode(keys)):
+            return None
+        cause = _OTHER_CAUSES
+        for likeness in Likeness:
+            if self._agrees(self._outcome(on_host(self.function, likeness), keys, deadline), fitness):
+                if likeness not in _CAUSES:  # NumPy promises no order for equal keys
+                    return None
+                cause = _CAUSES[likeness]
+                break
+        in_python = f"raises {own!r:.200}" if isinstance(own, Exception) else f"gives {own}"
+        return (
+            f"{self.name} gives {fitness!r} when compiled, and {in_python} under CPython, for the "
+            f"same chromosome. The likely cause: {cause}. verify=False turns this check off."
+        )
+
+    def _agrees(self, outcome: Any, fitness: float) -> bool:
+        try:
+            value = float(outcome)
+        except (TypeError, ValueError, OverflowError):
+            return False
+        tolerance = _SINGLE_TOLERANCE if self.has_single_precision else _TOLERANCE
+        are_close = math.isclose(value, fitness, rel_tol=tolerance, abs_tol=tolerance / 1000)
+        return are_close or (math.isnan(value) and math.isnan(fitness))
+
+    def _outcome(self, function: Function, keys: Keys, deadline: float) -> Any:
+        """The function's value or its exception."""
+        genes = keys.astype(np.float64) if self.input == "keys" else argsort(keys).astype(np.int64)
+
+        def call() -> Any:
+            with np.errstate(all="ignore"):
+                return function(genes, **self.data)
+
+        return _before(deadline, call)
+
+
+def _before(deadline: float, work: Callable[[], Any]) -> Any:
+    """On a thread of its own, which is broken into if it takes too long."""
+    outcomes: list[Any] = []
+
+    def run() -> None:
+        with suppress(_OutOfTime):
+            try:
+                outcomes.append(work())
+            except Exception as error:
+                outcomes.append(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    try:
+        thread.join(max(deadline - time.perf_counter(), 0))
+    finally:  # on Ctrl-C too
+        if thread.is_alive() and not outcomes:
+            identity, error = ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_OutOfTime)
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, error)
+    if not outcomes:
+        raise TimeoutError
+    return outcomes[0]

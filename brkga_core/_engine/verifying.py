@@ -1,0 +1,55 @@
+"""When, and for how long, a run compares a compiled decoder with the user's function."""
+
+import math
+import time
+import warnings
+from contextlib import suppress
+
+from brkga_core._base.keys import Keys
+from brkga_core.backend import Population
+
+from .search import Search
+
+_FIRST_ROWS = 3
+_MOST_SECONDS = 2.0  # for each of the two comparisons
+_SHARE_OF_TIME_LIMIT = 0.05
+
+
+class Verification:
+    """It stops at the first difference. On a cluster, the rank with the first population does it."""
+
+    def __init__(self, search: Search) -> None:
+        self.notes: list[str] = []
+        self._search = search
+        self._verifier = search.decoder.verifier() if 0 in search.islands.held else None
+        self._has_seen_first_rows = False
+        self._best_seen: bytes | None = None
+
+    def check_first_rows(self) -> None:
+        if self._verifier and not self._has_seen_first_rows:
+            self._has_seen_first_rows = True
+            size = self._search.settings.population_size
+            # The worst too, since penalties show only there.
+            ranks = sorted({rank * (size - 1) // (_FIRST_ROWS - 1) for rank in range(_FIRST_ROWS)})
+            backend = self._search.islands.backend
+            self._check([backend.read(0, rank, rank + 1) for rank in ranks])
+
+    def check_best(self, best: Population) -> None:
+        if self._verifier and best.keys.tobytes() != self._best_seen:
+            self._best_seen = best.keys.tobytes()
+            self._check([best])
+
+    def _check(self, rows: list[Population]) -> None:
+        time_limit = self._search.settings.time_limit or math.inf
+        deadline = time.perf_counter() + min(_MOST_SECONDS, _SHARE_OF_TIME_LIMIT * time_limit)
+        with suppress(TimeoutError):
+            for (keys,), (fitness,) in rows:
+                if self._verifier is None:
+                    return
+                if message := self._verifier(keys, float(fitness), self._decode, deadline):
+                    self._verifier = None
+                    self.notes.append(message)
+                    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def _decode(self, keys: Keys) -> float:
+        return float(self._search.islands.backend.decode(keys[None].copy()).fitness[0])
