@@ -20,6 +20,7 @@ typedef double f64;
 #define RESTRICT __restrict__
 #define DEVICE static __device__ inline
 #define BRKGA_INLINE DEVICE
+#define BRKGA_APART static __device__ __attribute__((noinline))
 #define BRKGA_KERNEL extern "C" __global__ void
 #define BRKGA_SHARED __shared__
 #define BRKGA_LOCAL

@@ -38,6 +38,7 @@ typedef double f64;
 
 #if BRKGA_POCL
 #define BRKGA_INLINE static inline __attribute__((always_inline))
+#define BRKGA_APART static __attribute__((noinline, unused))
 #define BRKGA_BIT_COUNT(x) __builtin_popcountl((u64)(x))
 #define BRKGA_UNLIKELY(x) __builtin_expect((x) != 0, 0)
 #define BRKGA_PREFETCH(place) __builtin_prefetch((const void *)(size_t)(place))
@@ -45,6 +46,7 @@ typedef double f64;
 #define BRKGA_SHUFFLE(a, b, lane, by) __builtin_shufflevector(a, b, BRKGA_EACH_LANE(lane, by))
 #else
 #define BRKGA_INLINE static inline
+#define BRKGA_APART static inline
 #define BRKGA_BIT_COUNT(x) ((i32)popcount((u64)(x)))
 #define BRKGA_PREFETCH(place)
 #define BRKGA_UNLIKELY(x) (x)

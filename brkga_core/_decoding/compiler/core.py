@@ -100,7 +100,7 @@ class Loop:
     items: Expression | None = None
     live: Names = frozenset()  # the variables that may be read after the start of a pass
     assigned: Names = frozenset()
-    yields: bool = False
+    accumulated: Names = frozenset()  # those that get something added, as by +=
 
 
 @dataclass(eq=False)
@@ -148,6 +148,7 @@ class Function:
     body: list[Statement]
     place: Place
     in_library: bool
+    kept_apart: bool = False  # see library/primitives.py
     is_generator: bool = False
     has_loops: bool = False
     reread: Names = frozenset()  # variables whose one value may be read more than once

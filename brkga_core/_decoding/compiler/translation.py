@@ -1,6 +1,8 @@
 """Take a decoder and its data through all the stages, to the entry point that the kernels call."""
 
+import gc
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -23,6 +25,7 @@ from .printing.memory import MemoryPlan
 from .printing.printer import HEADER, Printer
 from .printing.pruning import functions_under, prune
 
+_ONE_AT_A_TIME = threading.RLock()  # a translation changes settings of the whole interpreter
 _MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
 
 
@@ -46,7 +49,7 @@ class Translation:
 
 def translate(task: Task) -> Translation:
     """Raises a CompileError that lists all obstacles."""
-    with _deep_stack():
+    with _ONE_AT_A_TIME, _room_to_work():
         try:
             return _translate(task)
         except CompileError as refusal:
@@ -105,10 +108,14 @@ def _settled(program: Program, task: Task, may_write_genes: bool) -> Walk:
 
 
 @contextmanager
-def _deep_stack() -> Iterator[None]:
-    limit = sys.getrecursionlimit()
+def _room_to_work() -> Iterator[None]:
+    """A deep stack; and no collections, which would take a quarter of the time and free little."""
+    limit, collects = sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(limit + _MORE_FRAMES)
+    gc.disable()
     try:
         yield
     finally:
         sys.setrecursionlimit(limit)
+        if collects:
+            gc.enable()

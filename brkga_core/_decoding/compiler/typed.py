@@ -159,6 +159,7 @@ class Function:
     body: list[Statement]
     result: Value
     in_library: bool = False
+    kept_apart: bool = False
 
     def __str__(self) -> str:
         shown = _Shown()

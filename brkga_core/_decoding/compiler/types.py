@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -74,6 +75,10 @@ class Composite:
     kind: Any  # a class; or the core function of a closure
     items: tuple[Type, ...]
     names: tuple[str, ...] = ()
+
+    @cached_property
+    def words(self) -> tuple[Word, ...]:
+        return tuple(word for item in self.items for word in words_of(item))
 
 
 @dataclass(frozen=True)
@@ -222,7 +227,7 @@ def words_of(type: Type) -> tuple[Word, ...]:
         case ArrayOf():
             return (Word.ADDRESS,) + (Word.INT, Word.INT) * len(type.shape)
         case Composite():
-            return tuple(word for item in type.items for word in words_of(item))
+            return type.words
         case Label():
             return (Word.INT,)
         case Union():
@@ -308,6 +313,14 @@ def loosened(type: Type) -> Type:
         case Union():
             return Union(tuple(map(loosened, type.members)))
     return type
+
+
+def unbounded(type: Type) -> Type:
+    """With no upper bound, if it is a number."""
+    if not isinstance(type, Number) or type.kind == Kind.BOOL:
+        return type
+    widest = ANY[type.kind]
+    return type._replace(low=0 if type.low >= 0 else widest.low, high=widest.high, literal=False)
 
 
 def depth_of(type: Type) -> int:

@@ -21,6 +21,7 @@ typedef double f64;
 #define RESTRICT restrict
 #define DEVICE static inline
 #define BRKGA_INLINE static inline __attribute__((always_inline))
+#define BRKGA_APART static __attribute__((noinline, unused))
 #define BRKGA_F32_BITS(x) ((union { f32 value; u32 bits; }){x}).bits
 #define BRKGA_F64_BITS(x) ((union { f64 value; u64 bits; }){x}).bits
 #define BRKGA_LEADING_ZEROS(x) ((x) ? __builtin_clzll(x) : 64)

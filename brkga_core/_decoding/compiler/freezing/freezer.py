@@ -36,6 +36,7 @@ SERIAL = "#serial"  # a field that tells objects apart, for their hash codes
 
 _LONGEST_BY_VALUE = 16  # a longer tuple is kept like a list
 _MOST_RECORD_KEYS = 64
+_COORDINATES = 2, 3
 
 Column = list[Any]
 
@@ -135,9 +136,9 @@ class Freezer:
             case "contents":
                 return Items(owner.values())
             case "heads" | "links":
-                return Chains(self.normal(self._kept(cls, owner, "entries")), capacity, name)
+                return Chains(self.normal(self._kept(cls, owner, "entries")), 2 * capacity, name)
             case "capacity" if issubclass(cls, Table):
-                return capacity
+                return 2 * capacity  # for short chains, whose ends a CPU predicts
             case "size" | "used" | "capacity":
                 return len(owner)
         usual = {"start": 0, "mask": capacity - 1, "rising": True}
@@ -238,5 +239,7 @@ def _array_type(values: np.ndarray[Any, Any]) -> ArrayOf:
     if element.kind != Kind.BOOL:
         ends = (values.min().item(), values.max().item()) if values.size else (0, 0)
         element = between(element.kind, *ends)._replace(numpy=True)
-    shape = tuple(between(Kind.INT, length) for length in values.shape)
-    return ArrayOf(values.dtype, shape, element, frozenset([BOUND]))
+    shape = [between(Kind.INT, length) for length in values.shape]
+    if values.ndim > 1 and values.shape[-1] in _COORDINATES:  # so that loops over them unroll
+        shape[-1] = shape[-1]._replace(literal=True)
+    return ArrayOf(values.dtype, tuple(shape), element, frozenset([BOUND]))

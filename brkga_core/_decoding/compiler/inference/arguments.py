@@ -15,7 +15,7 @@ _MOST_SPREAD = 16
 
 
 def is_starred(value: Value) -> bool:
-    return isinstance(value.type, Composite) and value.type.kind is syntax.Starred
+    return getattr(value.type, "kind", None) is syntax.Starred
 
 
 def spread(context: Context, arguments: Sequence[Value], count: int | None) -> list[Value]:

@@ -41,9 +41,10 @@ from .program import NONE, Finding, Program, Walk, known, literal
 
 Frames = list[dict[str, Value]]
 Slot = tuple[int, str]  # a frame's depth, and a variable's name
+Carried = dict[Slot, Type]  # the variables that change from pass to pass of a loop
 
 NO_VALUE = Value(Static(UNBOUND))
-ZERO, ONE = literal(0), literal(1)
+ZERO, ONE, FALSE, TRUE = literal(0), literal(1), literal(False), literal(True)
 _DEEPEST_TYPE = 24
 
 
@@ -353,7 +354,7 @@ class Builder:
 
     # Loops
 
-    def repeat(self, one_pass: Callable[[], Any], carried: dict[Slot, Type]) -> NoReturn:
+    def repeat(self, one_pass: Callable[[], Any], carried: Carried) -> NoReturn:
         """A loop that only a jump leaves.
 
         `carried` has the variables that change from pass to pass, as far as they are known. The
@@ -379,7 +380,7 @@ class Builder:
         self.body.append(loop)
         raise Unreachable
 
-    def _widen(self, carried: dict[Slot, Type], start: Frames, entry: Frames, widen: bool) -> bool:
+    def _widen(self, carried: Carried, start: Frames, entry: Frames, widen: bool) -> bool:
         """Make `carried` hold what the variables have at the end of a pass. Did it change?"""
         changed = False
         for depth, (before, after) in enumerate(zip(start, self.frames, strict=False)):
@@ -408,7 +409,7 @@ class Builder:
         self,
         length: Callable[[], Value],
         one_pass: Callable[[Value], Any],
-        carried: dict[Slot, Type],
+        carried: Carried,
         live: Live | None = None,
     ) -> None:
         """A pass for each index below the length, which is asked for again before each."""

@@ -14,7 +14,7 @@ from ..library import SUBSTITUTES, iterators, syntax
 from ..library.primitives import FUSING
 from ..places import Mismatch, Obstacle
 from ..typed import Value
-from ..types import UNKNOWN, Composite, Computed, Static, Union, describe
+from ..types import UNKNOWN, Composite, Computed, Extreme, Static, Union, describe
 from . import objects
 from .arguments import bind, flattened, is_starred, named, spread
 from .builder import Unreachable, fresh
@@ -23,6 +23,7 @@ from .context import PRIMITIVES, Context, Keywords, Primitive, composite, items_
 from .program import Walk, with_literals
 
 # A function may be active more than once without recursion: a key for `sorted` may sort.
+_MAY_BE_LAZY = {Computed, Composite}
 _MOST_ACTIVE = {"user's": 3, "library's": 24}
 
 
@@ -97,10 +98,12 @@ class Calls(Context):
     ) -> Value:
         if any(map(is_starred, arguments)) and not primitive.takes_stars:
             arguments = spread(self, arguments, _required_arguments(primitive.emit))
-        if not primitive.fuses:
-            arguments, keywords = self._all_forced(arguments, keywords)
         values = [*arguments, *keywords.values()]
-        if primitive.splits:
+        classes = {value.type.__class__ for value in values}
+        if not primitive.fuses and classes & _MAY_BE_LAZY:
+            arguments, keywords = self._all_forced(arguments, keywords)
+            values = [*arguments, *keywords.values()]
+        if primitive.splits and classes & {Union, Extreme}:
             if any(value.type is UNKNOWN for value in values):
                 return Value(UNKNOWN)
             for at, value in enumerate(values):
@@ -139,7 +142,8 @@ class Calls(Context):
         if function.is_generator:
             return composite(Generator(function), list(variables.values()), list(variables))
         with self.entering(function):
-            if not function.has_loops and (function.in_library or function.name == "lambda"):
+            is_small = not (function.has_loops or function.kept_apart)
+            if is_small and (function.in_library or function.name == "lambda"):
                 return self.inline(function, variables)
             return self._call_walk(self._walk_for(function, variables), variables)
 

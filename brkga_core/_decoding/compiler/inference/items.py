@@ -46,14 +46,13 @@ def _getitem(context: Context, owner: Value, index: Value) -> Value:
 
 def _from_tuple(context: Context, owner: Value, index: Value) -> Value:
     items = items_of(owner)
+    if type(known(index)) is int and -len(items) <= known(index) < len(items):
+        return items[known(index)]  # type: ignore[no-any-return]
     if isinstance(index.type, Composite) and index.type.kind is slice:
         ends = list(map(known, items_of(index)))
         if NotImplemented in ends or ends[2] == 0:
             return context.apply(lists.Tuple.__getitem__, owner, index)
         return tuple_of(items[slice(*ends)])
-    at = known(numbers.integer(context, index))
-    if at is not NotImplemented and -len(items) <= at < len(items):
-        return items[at]
     return choose(context, items, numbers.position(context, index, literal(len(items))))
 
 
@@ -66,6 +65,12 @@ def choose(context: Context, items: list[Value], index: Value) -> Value:
         return context.select(numbers.binary(context, "eq", index, literal(at)), items[at], chosen)
 
     return reduce(or_later, range(1, len(items)), items[0])
+
+
+@primitive(syntax.unpack)
+def _unpack(context: Context, items: Value, count: Value, star: Value) -> Value:
+    fits = is_tuple(items.type) and len(items_of(items)) == known(count) and star == NONE
+    return items if fits else context.apply(syntax.unpack_any, items, count, star)
 
 
 @primitive(syntax.put, fuses=True, splits=False)

@@ -24,7 +24,7 @@ from ..types import (
     join,
 )
 from . import numbers, objects
-from .builder import ZERO
+from .builder import FALSE, TRUE, ZERO
 from .classes import (
     ABSENT,
     class_attribute,
@@ -38,7 +38,6 @@ from .context import Context, items_of, mismatch, primitive, static, tuple_of
 from .numpy import elementwise, views
 from .program import FROZEN_COUNT, NONE, NotARecord, known, literal
 
-TRUE, FALSE = literal(True), literal(False)
 _SYMBOLS = {
     **{"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%"},
     **{"pow": "**", "lshift": "<<", "rshift": ">>", "and_": "&", "or_": "|", "xor": "^"},

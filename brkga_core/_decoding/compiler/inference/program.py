@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -87,11 +88,16 @@ class Program:
 
 
 def literal(number: float) -> Value:
+    return _literal(number, str(number))  # the text tells apart 1, 1.0 and True, and 0.0 and -0.0
+
+
+@lru_cache(maxsize=4096)
+def _literal(number: float, text: str) -> Value:
     kind = Kind.FLOAT if isinstance(number, float) else Kind.INT
     kind = Kind.BOOL if isinstance(number, bool) else kind
     number = int(number) if kind == Kind.BOOL else number
     type = between(kind, number)
-    if type.exact and str(number) != "-0.0":  # which the range cannot tell from 0.0
+    if type.exact and text != "-0.0":  # which the range cannot tell from 0.0
         type = type._replace(literal=True)
     return Value(type, (Literal(number, Word.FLOAT if kind == Kind.FLOAT else Word.INT),))
 
@@ -110,11 +116,9 @@ def with_literals(value: Value) -> Value:
 
 def known(value: Value) -> Any:
     """The Python value, if it is known when compiled; or else NotImplemented."""
-    match value.type:
-        case Number(kind, low, _, True):
-            return (bool, int, float)[kind](low)
-        case Label(str(text)):
-            return text
-        case Static(static):
-            return static
-    return NotImplemented
+    type = value.type
+    if isinstance(type, Number):
+        return (bool, int, float)[type.kind](type.low) if type.literal else NotImplemented
+    if isinstance(type, Label) and type.text is not None:
+        return type.text
+    return type.value if isinstance(type, Static) else NotImplemented

@@ -9,15 +9,18 @@ from .. import core, typed
 from ..library import primitives
 from ..places import Mismatch, Obstacle, Place, verbatim
 from ..typed import Value
-from ..types import UNKNOWN, Composite, Kind, Number, Type, Union, describe, members_of
-from .builder import NO_VALUE, Junction, Live, Slot, Unreachable, fresh
+from ..types import UNKNOWN, Composite, Kind, Number, Static, Union, describe, members_of, unbounded
+from .builder import NO_VALUE, Carried, Junction, Live, Unreachable, fresh
 from .calls import Calls, is_lazy
 from .classes import Generator, is_one_shot, is_record, is_sequence, method_of, refuse_unusable
 from .context import Keywords, composite, items_of, without
+from .numbers import truth
 from .numpy.views import forced
 from .program import NONE, Finding, NotARecord, Program, Walk, known, with_literals
 
 Consumer = Callable[[Value], None]
+
+_NEVER_LAZY = Number, Static
 
 
 @dataclass
@@ -45,7 +48,7 @@ class Walker(Calls):
         super().__init__(program, place)
         self.path, self.active = path, active
         # An inner loop starts from what it found during the outer loop's last walk.
-        self._carried: dict[Hashable, dict[Slot, Type]] = {}
+        self._carried: dict[Hashable, Carried] = {}
 
     def forced(self, value: Value) -> Value:
         if not is_lazy(value):
@@ -75,7 +78,7 @@ class Walker(Calls):
             function.name, list(parameters.values()), lambda: inner.inline(function, own)
         )
         assert walk.function is not None
-        walk.function.in_library = function.in_library
+        walk.function.in_library, walk.function.kept_apart = function.in_library, function.kept_apart
         return walk
 
     def inline(
@@ -185,18 +188,19 @@ class Walker(Calls):
 
         items = self._expression(call, loop.items) if loop.items else None
         self.keep_only(live)
-        changing = [(call.depth, name) for name in sorted(loop.live & loop.assigned)]
+        frame, changing = self.frames[call.depth], {}
+        for name in sorted(loop.live & loop.assigned):
+            type = frame.get(name, NO_VALUE).type
+            # A sum is sure to outgrow its first range, so the walks that would show it are saved.
+            changing[call.depth, name] = unbounded(type) if name in loop.accumulated else type
         if items is None:
             self.repeat(one_pass, self._carried_by_this_loop(changing))
         return self._iterate(self.forced(items), one_pass, changing)
 
-    def _carried_by_this_loop(self, changing: list[Slot]) -> dict[Slot, Type]:
-        key = self.path, len(self.frames)
-        if key not in self._carried:
-            self._carried[key] = {(d, n): self.frames[d].get(n, NO_VALUE).type for d, n in changing}
-        return self._carried[key]
+    def _carried_by_this_loop(self, changing: Carried) -> Carried:
+        return self._carried.setdefault((self.path, len(self.frames)), dict(changing))
 
-    def _iterate(self, items: Value, consumer: Consumer, changing: list[Slot]) -> Value:
+    def _iterate(self, items: Value, consumer: Consumer, changing: Carried) -> Value:
         type = items.type
         if isinstance(type, Union):
             return self.split(items, lambda member: self._iterate(member, consumer, changing))
@@ -238,15 +242,15 @@ class Walker(Calls):
 
     def _expression(self, call: _Activation, expression: core.Expression) -> Value:
         match expression:
-            case core.Name(name):
-                value = self.frames[call.depth].get(name, NO_VALUE)
-                if NO_VALUE.type in members_of(value.type):
-                    return self._at(call, expression, lambda: self._assigned(name, value))
-                return value
-            case core.Constant(constant, is_literal):
-                return self.program.constant(constant, is_literal)
+            case core.Constant():
+                return self.program.constant(expression.value, expression.literal)
             case core.Call():
                 return self._call(call, expression)
+            case core.Name():
+                value = self.frames[call.depth].get(expression.name, NO_VALUE)
+                if isinstance(value.type, Static | Union) and NO_VALUE.type in members_of(value.type):
+                    return self._at(call, expression, lambda: self._assigned(expression.name, value))
+                return value
             case core.Do(body, result):
                 self._statements(call, body)
                 return self._expression(call, result)
@@ -267,13 +271,15 @@ class Walker(Calls):
         values, waiting = [], []
         for part in node.function, *node.arguments, *node.keywords.values():
             values.append(value := self._expression(call, part))
-            if is_lazy(value):
+            if not isinstance(value.type, _NEVER_LAZY) and is_lazy(value):
                 waiting.append((len(values) - 1, self.placeholder(), self.changes))
         # An array expression must be worked out before a later argument changes what it reads.
         for at, earlier, changes in waiting:
             if changes != self.changes:
                 with self.into(earlier):
                     values[at] = self.forced(values[at])
+        if known(values[0]) is bool and len(values) == 2 and getattr(values[1].type, "kind", None) is Kind.BOOL:
+            return truth(self, values[1])  # every test is such a call, so it is worth a shorter way
         count = 1 + len(node.arguments)
         keywords = dict(zip(node.keywords, values[count:], strict=True))
         return self._at(call, node, lambda: self.call(values[0], values[1:count], keywords))

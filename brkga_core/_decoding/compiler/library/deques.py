@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 from typing import Any
 
-from .primitives import buffer_like, implements, new_buffer, position
+from .primitives import buffer_like, implements, new_buffer, position, apart
 from .sequences import Sequence
 
 _FIRST_CAPACITY = 16
@@ -121,6 +121,7 @@ class Deque(Sequence):
     def copy(self) -> Deque:
         return Deque(self, self.maxlen)
 
+    @apart
     def _grow(self) -> None:
         items = buffer_like(self.items, 2 * self.size)
         for index in range(self.size):

@@ -16,6 +16,7 @@ from .primitives import (
     item_at,
     new_buffer,
     position,
+    apart,
     slice_steps,
 )
 from .sequences import Sequence
@@ -215,6 +216,7 @@ class List(Stored):
         if size > self.capacity:
             self._grow(size)
 
+    @apart
     def _grow(self, size: int) -> None:
         old = self.items
         self.capacity = max(size, 2 * self.capacity, _FIRST_CAPACITY)

@@ -20,6 +20,15 @@ def fusing(function: F) -> F:
     return function
 
 
+#: Functions that do much, or run seldom. Not inlining them saves the C compiler's time.
+KEPT_APART: set[Any] = set()
+
+
+def apart(function: F) -> F:
+    KEPT_APART.add(function)
+    return function
+
+
 def implements(*originals: Any) -> Callable[[F], F]:
     def register(substitute: F) -> F:
         SUBSTITUTES.update(dict.fromkeys(originals, substitute))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .lists import sorted_list
-from .primitives import combine, each, implements, is_frozen, is_orderable
+from .primitives import combine, each, implements, is_frozen, is_orderable, apart
 from .tables import END, Table
 
 
@@ -144,6 +144,7 @@ class Set(Table):
         for item in _in_any_order(items):
             self.discard(item)
 
+    @apart
     def _tidy(self) -> None:
         self._compacted(self.entries, self.capacity)
         if self.size > 0 and is_orderable(self.entries[0]) and not self.rising:

@@ -9,7 +9,7 @@ import numpy as np
 
 from brkga_core._base.keys import Array
 
-from .primitives import has_tuned_sort, implements, is_fixed, tuned_sort
+from .primitives import apart, has_tuned_sort, implements, is_fixed, tuned_sort
 
 Before = Callable[[Any, Any], Any]
 
@@ -18,6 +18,7 @@ _GRID = 1 << 24  # the tuned sort takes multiples of 1 / _GRID that are below 1
 _SORT_ARRAYS, _SORT_PADDING = 9, 256  # its workspace, as the device backends size it
 
 
+@apart
 def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Array:
     """The positions of the first `count` keys, in their order. Equal keys keep theirs."""
 
@@ -65,6 +66,7 @@ def _leading_number(key: Any) -> float:
     return float(key) if isinstance(key, int | float | np.number) else math.nan
 
 
+@apart
 def _merge_sort(order: Array, spare: Array, before: Before) -> None:
     count = len(order)
     for start in range(0, count, _SHORT):

@@ -108,6 +108,10 @@ def search(container: Any, wanted: Any) -> bool:
 
 def unpack(items: Any, count: int, star: int | None) -> tuple[Any, ...]:
     """The values for `count` targets, of which the one at `star` takes a list of the rest."""
+    return unpack_any(items, count, star)  # the compiler has a shorter way for a tuple that fits
+
+
+def unpack_any(items: Any, count: int, star: int | None) -> tuple[Any, ...]:
     if not is_sequence(items):
         items = list(items)
     if star is None:

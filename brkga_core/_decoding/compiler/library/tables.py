@@ -7,7 +7,7 @@ each entry's next one.
 from collections.abc import Iterator
 from typing import Any
 
-from .primitives import buffer_like, hash_code, is_same, new_buffer
+from .primitives import buffer_like, hash_code, is_same, new_buffer, apart
 
 END, DELETED = -1, -2  # in the place of a link
 BUCKETS_PER_ENTRY = 2
@@ -86,6 +86,7 @@ class Table:
         while self.used > 0 and self.links[self.used - 1] == DELETED:
             self.used -= 1
 
+    @apart
     def _rebuild(self, capacity: int) -> None:
         """Leave the deleted entries out."""
         self._move_values(capacity)

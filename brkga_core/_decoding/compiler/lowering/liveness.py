@@ -1,5 +1,6 @@
 """Note in a function's core where each variable may still be read, and what each loop assigns."""
 
+import operator
 from collections import Counter
 from collections.abc import Iterator
 
@@ -38,6 +39,11 @@ def _parts(node: Node) -> Iterator[Node]:
             yield from (part[1] for part in message if isinstance(part, tuple))
 
 
+def _is_accumulation(value: core.Expression) -> bool:
+    function = value.function if isinstance(value, core.Call) else None
+    return isinstance(function, core.Constant) and function.value is operator.iadd
+
+
 class _Survey:
     def __init__(self) -> None:
         self.reads: Counter[str] = Counter()
@@ -57,12 +63,10 @@ class _Survey:
             case core.Closure(function):
                 for name in function.captured:
                     self._read(name, times=2)
-            case core.Assign(name):
-                self._assign(name)
+            case core.Assign(name, value):
+                self._assign(name, _is_accumulation(value))
             case core.Yield():
                 self.yields = True
-                for loop in self._loops:
-                    loop.yields = True
 
     def _visit_loop(self, loop: core.Loop) -> None:
         self.has_loops = True
@@ -74,10 +78,12 @@ class _Survey:
             self.visit(statement)
         self._loops.pop()
 
-    def _assign(self, name: str) -> None:
+    def _assign(self, name: str, accumulates: bool = False) -> None:
         self._made_in[name] = list(self._loops)
         for loop in self._loops:
             loop.assigned |= {name}
+            if accumulates:
+                loop.accumulated |= {name}
 
     def _read(self, name: str, times: int = 1) -> None:
         in_a_deeper_loop = self._loops and self._loops[-1] not in self._made_in.get(name, [])

@@ -10,7 +10,7 @@ import numpy as np
 from .. import core, library
 from ..capture import definition_of
 from ..core import Constant, Expression, Statement
-from ..library import syntax
+from ..library import primitives, syntax
 from .expressions import OPERATORS, Expressions
 from .liveness import annotate
 from .scopes import Origin, Scope, ScopeNode
@@ -33,7 +33,9 @@ def lower(function: FunctionType) -> core.Function:
     defaults = dict(zip(reversed(parameters.positional), reversed(values), strict=False))
     defaults |= function.__kwdefaults__ or {}
     parameters.defaults = {name: Constant(value) for name, value in defaults.items()}
-    return Statements(scope).function(parameters)
+    lowered = Statements(scope).function(parameters)
+    lowered.kept_apart = function in primitives.KEPT_APART
+    return lowered
 
 
 def _parameters(node: ast.arguments) -> core.Parameters:

@@ -48,7 +48,7 @@ DEVICE void py_leave_hole(py_heap *heap) {
   heap->top = heap->end;
 }
 
-PY_UNWATCHED DEVICE bool py_find_hole(py_heap *heap, i64 bytes) {
+PY_UNWATCHED BRKGA_APART bool py_find_hole(py_heap *heap, i64 bytes) {
   while (heap->end - heap->top < bytes && heap->next_hole) {
     py_leave_hole(heap);
     heap->top = (i64)heap->next_hole * PY_UNIT;
@@ -90,7 +90,7 @@ PY_UNWATCHED DEVICE void py_mark(py_heap *heap, i32 unit) {
 }
 
 // Notes where the blocks start, and keeps those that are older than the loop.
-PY_UNWATCHED DEVICE void py_start_collection(py_heap *heap, const py_loop *loop) {
+PY_UNWATCHED BRKGA_APART void py_start_collection(py_heap *heap, const py_loop *loop) {
   py_leave_hole(heap);
   const i32 units = (i32)(heap->size / PY_UNIT);
   for (i32 word = 0; word <= (units - 1) / 64; ++word) PY_BITS[word] = 0;
@@ -100,7 +100,7 @@ PY_UNWATCHED DEVICE void py_start_collection(py_heap *heap, const py_loop *loop)
   }
 }
 
-PY_UNWATCHED DEVICE void py_keep(py_heap *heap, py_address address) {
+PY_UNWATCHED BRKGA_APART void py_keep(py_heap *heap, py_address address) {
   const u64 offset = (u64)address - (u64)heap->start;
   if (offset < 2 * PY_UNIT || offset > (u64)heap->size) return;
   // From the unit before, since the address of a block with no items is that of the next header.
@@ -145,7 +145,7 @@ PY_UNWATCHED DEVICE void py_sweep(py_heap *heap) {
   }
 }
 
-DEVICE void py_finish_collection(GLOBAL const u8 *data, py_heap *heap, py_loop *loop) {
+BRKGA_APART void py_finish_collection(GLOBAL const u8 *data, py_heap *heap, py_loop *loop) {
   py_scan(data, heap);
   py_sweep(heap);
   // With little free, collections would follow one another. So let the next block ask for more.

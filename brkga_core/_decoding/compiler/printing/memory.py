@@ -15,7 +15,7 @@ from ..types import DType, Layout, Word, words_of
 LIMIT = 256 << 20  # bytes for one chromosome; more only if its arrays are known to need more
 _MOST_KNOWN = 16 << 20  # a greater bound is seldom reached, so that memory is left to grow
 _UNKNOWN_COUNT = 2**31 - 1  # a bound this high comes from a storage type, and not from the data
-_FIRST_BYTES, _FIRST_BYTES_PER_GENE = 32 << 10, 128
+_FIRST_BYTES, _FIRST_BYTES_PER_GENE = 256 << 10, 256
 
 
 @dataclass

@@ -36,7 +36,6 @@ _TEMPLATES = {
     "does_not_stretch": "{0} != {1} && {0} != 1",
     "became_nan": "isnan({0}) && !isnan({1}) && !isnan({2})",
     "became_inf": "isinf({0}) && isfinite({1}) && isfinite({2})",
-    "wins_or_is_first_nan": "{0} | (({1} != {1}) & ({2} == {2}))",
     "is_data": "(u64)PY_OFFSET({0}) < (u64)PY_DATA_BYTES",
     "serial": "PY_OFFSET({0}) >> 3",
     "has_tuned_sort": "PY_HAS_TUNED_SORT",

@@ -100,9 +100,10 @@ class Printer:
             name = self.names[function]
             lines = text.count(";") + sum(inlined_lines.get(each, 0) for each in callees[name])
             is_cheap = lines * calls[name] <= _MOST_INLINED_LINES and not function.in_library
-            if calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap:
-                inlined_lines[name] = lines
-            definitions.append(f"{'BRKGA_INLINE' if name in inlined_lines else 'DEVICE'} void {name}{text}")
+            qualifier = "BRKGA_APART" if function.kept_apart else "DEVICE"
+            if not function.kept_apart and (calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap):
+                qualifier, inlined_lines[name] = "BRKGA_INLINE", lines
+            definitions.append(f"{qualifier} void {name}{text}")
         return definitions
 
     def _callees(self, function: typed.Function) -> list[str]:

@@ -3,6 +3,8 @@
 A C compiler would too. But it is faster on less, and data that no code reads is not packed.
 """
 
+from collections import Counter
+
 from .. import typed
 from ..typed import Operand, Statement, Variable, statements_in
 
@@ -31,8 +33,8 @@ def prune(functions: list[typed.Function]) -> None:
                 pairs = zip(call.operands, kept[call.function], strict=True)
                 call.operands = tuple(operand for operand, is_used in pairs if is_used)
         used = _used(statements, function.result.words)
-        targets = {each.past for each in statements if isinstance(each, typed.Jump)}
-        function.body = _without_unused(function.body, used, targets)
+        jumps = Counter(each.past for each in statements if isinstance(each, typed.Jump))
+        function.body = _without_unused(function.body, used, jumps)
         kept[function] = [each in used for each in function.parameters]
         if function is not functions[-1]:
             function.parameters = [each for each in function.parameters if each in used]
@@ -73,7 +75,7 @@ def _used(statements: list[Statement], results: tuple[Operand, ...]) -> set[Oper
 
 
 def _without_unused(
-    body: list[Statement], used: set[Operand], targets: set[typed.Group]
+    body: list[Statement], used: set[Operand], jumps: Counter[typed.Group]
 ) -> list[Statement]:
     kept: list[Statement] = []
     for statement in body:
@@ -81,15 +83,19 @@ def _without_unused(
             case typed.Compute(target) | typed.Load(target) if target not in used:
                 continue
             case typed.Group():
-                statement.body = _without_unused(statement.body, used, targets)
-                if statement not in targets:
+                statement.body = _without_unused(statement.body, used, jumps)
+                last = statement.body[-1] if statement.body else None
+                if isinstance(last, typed.Jump) and last.past is statement:
+                    statement.body.pop()
+                    jumps[statement] -= 1
+                if not jumps[statement]:
                     kept += statement.body
                     continue
             case typed.If():
-                statement.yes = _without_unused(statement.yes, used, targets)
-                statement.no = _without_unused(statement.no, used, targets)
+                statement.yes = _without_unused(statement.yes, used, jumps)
+                statement.no = _without_unused(statement.no, used, jumps)
             case typed.Loop():
-                statement.body = _without_unused(statement.body, used, targets)
+                statement.body = _without_unused(statement.body, used, jumps)
                 statement.carried = [each for each in statement.carried if each in used]
         kept.append(statement)
     return kept

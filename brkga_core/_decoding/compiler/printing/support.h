@@ -138,7 +138,7 @@ PY_FUNCTION py_address py_aligned(py_address start) { return start + ((0 - (u64)
 
 #ifdef BRKGA_MEAN_DEPTH  // then the program has the kernels' sort for a CPU
 #define PY_HAS_TUNED_SORT 1
-DEVICE void py_tuned_sort(py_address keys, i64 count, py_address workspace, i64 room) {
+BRKGA_APART void py_tuned_sort(py_address keys, i64 count, py_address workspace, i64 room) {
   brkga_sort_row((GLOBAL const f32 *)keys, (i32)count, brkga_sort_space_at(workspace, room));
 }
 #else

@@ -1,87 +1,125 @@
 """Sums, extremes and products along axes. Sums go from left to right on every device."""
 
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...places import Mismatch
+from ...places import Obstacle
 from ...typed import Value
-from ...types import DTYPES, Kind, Number
+from ...types import DTYPES, FLOAT, GREATEST, INT, Kind, Number
 from .. import numbers
-from ..builder import ONE, ZERO
+from ..builder import FALSE, ONE, TRUE, ZERO
 from ..context import Context, constant_argument, items_of, one_or_several, primitive, tuple_of
 from ..program import NONE, literal
 from . import elementwise, views
 from .views import Indices, as_array, lengths_of
 
-FALSE, TRUE = literal(False), literal(True)
 
-Elements = Callable[[Indices], Value]
-Reduce = Callable[[Context, list[Value], Elements], Value]  # over these lengths
+class _Elements(NamedTuple):
+    """Those that one result is reduced from."""
 
+    context: Context
+    lengths: list[Value]
+    at: Callable[[Indices], Value]
 
-def _fold(context: Context, lengths: list[Value], state: Value, step: Callable[..., Value]) -> Value:
-    """`step(indices, state)` over all indices, in order."""
+    @property
+    def type(self) -> Number:
+        type = self.context.probe(lambda: self.at([views.any_index(n) for n in self.lengths]))
+        return type if isinstance(type, Number) else INT
 
-    def nest(indices: Indices, state: Value) -> Value:
-        if len(indices) == len(lengths):
-            return step(indices, state)
-        return context.fold(lengths[len(indices)], state, lambda at, s: nest([*indices, at], s))
+    def fold(self, state: Value, step: Callable[[Value, Value, Indices], Value]) -> Value:
+        """`step(state, element, indices)` for each, in order."""
 
-    return nest([], state)
+        def nest(indices: Indices, state: Value) -> Value:
+            if len(indices) == len(self.lengths):
+                return step(state, self.at(indices), indices)
+            length = self.lengths[len(indices)]
+            return self.context.fold(length, state, lambda at, old: nest([*indices, at], old))
 
+        return nest([], state)
 
-def _kind(context: Context, lengths: list[Value], get: Elements) -> Kind:
-    type = context.probe(lambda: get([ZERO] * len(lengths)))
-    return type.kind if isinstance(type, Number) else Kind.INT
-
-
-def _total(name: str, first: int, context: Context, lengths: list[Value], get: Elements) -> Value:
-    start = literal(float(first) if _kind(context, lengths, get) == Kind.FLOAT else first)
-    return _fold(context, lengths, start, lambda at, s: numbers.binary(context, name, s, get(at)))
-
-
-def _tally(name: str, start: Value, context: Context, lengths: list[Value], get: Elements) -> Value:
-    def step(indices: Indices, state: Value) -> Value:
-        return numbers.binary(context, name, state, numbers.truth(context, get(indices)))
-
-    return _fold(context, lengths, start, step)
+    def first(self) -> Value:
+        for length in self.lengths:
+            is_empty = numbers.binary(self.context, "eq", length, ZERO)
+            self.context.fail_if(is_empty, ValueError, "an empty array has no extreme element")
+        return self.at([ZERO] * len(self.lengths))
 
 
-def _first(context: Context, lengths: list[Value], get: Elements) -> Value:
-    for length in lengths:
-        is_empty = numbers.binary(context, "eq", length, ZERO)
-        context.fail_if(is_empty, ValueError, "an empty array has no least or greatest element")
-    return get([ZERO] * len(lengths))
+Reduce = Callable[[_Elements], Value]
 
 
-def _extreme(choose: Any, context: Context, lengths: list[Value], get: Elements) -> Value:
-    first = _first(context, lengths, get)
-    best = _fold(context, lengths, first, lambda at, s: elementwise.extreme(choose, context, s, get(at)))
-    element = context.probe(lambda: get([fresh_index(n) for n in lengths]))
-    return Value(element, best.words) if isinstance(element, Number) else best
+def _total(name: str, first: int, elements: _Elements) -> Value:
+    start = literal(float(first) if elements.type.kind == Kind.FLOAT else first)
+    return elements.fold(start, lambda old, x, _: numbers.binary(elements.context, name, old, x))
 
 
-def fresh_index(length: Value) -> Value:
-    return Value(Number(Kind.INT, 0, max(numbers.number_type(length).high - 1, 0)), ZERO.words)
+def _count(elements: _Elements) -> Value:
+    context = elements.context
+    return elements.fold(
+        ZERO, lambda old, x, _: numbers.binary(context, "add", old, numbers.truth(context, x))
+    )
 
 
-def _place_of(beats: str, context: Context, lengths: list[Value], get: Elements) -> Value:
-    """As in NumPy, the first NaN wins."""
-    strides = views.row_major(context, lengths)
+def _search(wanted: Value, otherwise: Value, elements: _Elements) -> Value:
+    """`wanted`, as soon as an element has that truth."""
+    context = elements.context
+    found = context.junction()
 
-    def step(indices: Indices, state: Value) -> Value:
-        new, (best, _) = get(indices), items_of(state)
-        wins = numbers.binary(context, beats, new, best)
-        if numbers.number_type(new).kind == Kind.FLOAT:
-            wins = context.test("wins_or_is_first_nan", wins, new, best)
-        return context.select(wins, tuple_of([new, views.offset_of(context, indices, strides)]), state)
+    def look(indices: Indices) -> None:
+        is_it = context.test("eq", numbers.truth(context, elements.at(indices)), wanted)
+        context.branch(is_it, lambda: context.jump(found, wanted), lambda: NONE)
 
-    _, place = items_of(_fold(context, lengths, tuple_of([_first(context, lengths, get), ZERO]), step))
+    def look_at_all() -> Value:
+        views.for_each(context, elements.lengths, look)
+        return otherwise
+
+    return context.block(found, look_at_all)
+
+
+def _may_be_nan(type: Number) -> bool:
+    return (type.low, type.high) == (FLOAT.low, FLOAT.high)
+
+
+def _extreme(choose: Any, initial: Value, elements: _Elements) -> Value:
+    """NaN wins. It is looked for on the side, so that no pass waits for that test."""
+    context, type = elements.context, elements.type
+
+    def step(state: Value, new: Value, _: Indices) -> Value:
+        best, has_nan = items_of(state)
+        if _may_be_nan(type):
+            has_nan = numbers.binary(context, "or_", has_nan, context.test("ne", new, new))
+        return tuple_of([numbers.extreme(context, choose, best, new), has_nan])
+
+    first = elements.first() if initial == NONE else initial
+    best, has_nan = items_of(elements.fold(tuple_of([first, FALSE]), step))
+    if _may_be_nan(type):
+        return context.select(has_nan, literal(math.nan), best)
+    return Value(type, best.words) if initial == NONE else best
+
+
+def _place_of(choose: Any, elements: _Elements) -> Value:
+    """The first NaN wins."""
+    context, lengths, may_be_nan = elements.context, elements.lengths, _may_be_nan(elements.type)
+    strides, nowhere = views.row_major(context, lengths), literal(GREATEST)
+
+    def step(state: Value, new: Value, indices: Indices) -> Value:
+        best, place, first_nan = items_of(state)
+        here = views.offset_of(context, indices, strides)
+        wins = numbers.binary(context, "lt" if choose is min else "gt", new, best)
+        if may_be_nan:
+            nan_here = context.select(context.test("ne", new, new), here, nowhere)
+            first_nan = numbers.extreme(context, min, first_nan, nan_here)
+        best = numbers.extreme(context, choose, best, new)
+        return tuple_of([best, context.select(wins, here, place), first_nan])
+
+    _, place, first_nan = items_of(elements.fold(tuple_of([elements.first(), ZERO, nowhere]), step))
+    if may_be_nan:
+        place = context.select(context.test("ne", first_nan, nowhere), first_nan, place)
     size = views.times(context, strides[0], lengths[0]) if lengths else ONE
-    return Value(fresh_index(size).type, place.words)
+    return Value(views.any_index(size).type, place.words)
 
 
 def _reduction(
@@ -93,31 +131,35 @@ def _reduction(
     dtype: Value = NONE,
     keepdims: Value = FALSE,
 ) -> Value:
-    array = as_array(context, a) if dtype.type == NONE.type else elementwise.converted(context, a, dtype)
+    array = as_array(context, a) if dtype == NONE else elementwise.converted(context, a, dtype)
     lengths = lengths_of(array)
     axes = list(range(len(lengths)))
-    if axis.type != NONE.type:
+    if axis != NONE:
         axes = sorted(views.axis_argument(each, len(lengths)) for each in one_or_several(axis))
     keeps = constant_argument(keepdims, "keepdims")
     shown = [each for each in range(len(lengths)) if keeps or each not in axes]
 
-    def at(outer: Indices) -> Value:
-        def get(inner: Indices) -> Value:
+    def result(outer: Indices) -> Value:
+        def at(inner: Indices) -> Value:
             found = dict(zip(shown, outer, strict=True)) | dict(zip(axes, inner, strict=True))
             return views.element(context, array, [found[each] for each in range(len(lengths))])
 
-        return reduce(context, [lengths[each] for each in axes], get)
+        return reduce(_Elements(context, [lengths[each] for each in axes], at))
 
     shape = [ONE if each in axes else lengths[each] for each in shown]
-    return context.forced(views.computed(context, shape, views.origins_of(array), at))
+    return context.forced(views.computed(context, shape, views.origins_of(array), result))
 
 
-def _with_initial(choose: Any, context: Context, a: Value, axis: Value = NONE, *, initial: Value = NONE, keepdims: Value = FALSE) -> Value:
-    def from_initial(context: Context, lengths: list[Value], get: Elements) -> Value:
-        return _fold(context, lengths, initial, lambda at, s: elementwise.extreme(choose, context, s, get(at)))
-
-    reduce = partial(_extreme, choose) if initial.type == NONE.type else from_initial
-    return _reduction(reduce, context, a, axis, keepdims=keepdims)
+def _extreme_reduction(
+    choose: Any,
+    context: Context,
+    a: Value,
+    axis: Value = NONE,
+    *,
+    initial: Value = NONE,
+    keepdims: Value = FALSE,
+) -> Value:
+    return _reduction(partial(_extreme, choose, initial), context, a, axis, keepdims=keepdims)
 
 
 @primitive(np.dot, np.matmul, fuses=True)
@@ -126,40 +168,43 @@ def _dot(context: Context, a: Value, b: Value) -> Value:
     if not lengths_of(left) or not lengths_of(right):
         return elementwise.binary(context, "mul", left, right)
     if len(lengths_of(right)) > 2:
-        raise Mismatch("a product with an array of three dimensions", "loop over its matrices")
+        raise Obstacle("a product with a 3-d array cannot be compiled", "loop over its matrices")
     *rows, inner = lengths_of(left)
     other, *columns = lengths_of(right)
     message = "a product of arrays whose inner lengths are {} and {}"
     context.check(context.test("ne", inner, other), ValueError, message, inner, other)
-    left, right = context.forced(left) if columns else left, context.forced(right) if rows else right
+    # An operand whose elements are used many times is worked out first.
+    left = context.forced(left) if columns else left
+    right = context.forced(right) if rows else right
     of_bools = views.dtype_of(left) == views.dtype_of(right) == DTYPES[Kind.BOOL]
 
-    def at(outer: Indices) -> Value:
+    def result(outer: Indices) -> Value:
         def term(k: Indices) -> Value:
             one = views.element(context, left, [*outer[: len(rows)], *k])
-            return numbers.binary(context, "mul", one, views.element(context, right, [*k, *outer[len(rows) :]]))
+            another = views.element(context, right, [*k, *outer[len(rows) :]])
+            return numbers.binary(context, "mul", one, another)
 
-        return _REDUCTIONS[np.any if of_bools else np.sum](context, [inner], term)
+        return _REDUCTIONS[np.any if of_bools else np.sum](_Elements(context, [inner], term))
 
-    return context.forced(views.computed(context, [*rows, *columns], frozenset(), at))
+    return context.forced(views.computed(context, [*rows, *columns], frozenset(), result))
 
 
 _REDUCTIONS: dict[Any, Reduce] = {
     np.sum: partial(_total, "add", 0),
     np.prod: partial(_total, "mul", 1),
-    np.any: partial(_tally, "or_", FALSE),
-    np.all: partial(_tally, "and_", TRUE),
-    np.count_nonzero: partial(_tally, "add", ZERO),
-    np.argmin: partial(_place_of, "lt"),
-    np.argmax: partial(_place_of, "gt"),
+    np.any: partial(_search, TRUE, FALSE),
+    np.all: partial(_search, FALSE, TRUE),
+    np.count_nonzero: _count,
+    np.argmin: partial(_place_of, min),
+    np.argmax: partial(_place_of, max),
 }
 
 
 def _register() -> None:
     for function, reduce in _REDUCTIONS.items():
         primitive(function, fuses=True)(partial(_reduction, reduce))
-    primitive(np.min, np.amin, fuses=True)(partial(_with_initial, min))
-    primitive(np.max, np.amax, fuses=True)(partial(_with_initial, max))
+    primitive(np.min, np.amin, fuses=True)(partial(_extreme_reduction, min))
+    primitive(np.max, np.amax, fuses=True)(partial(_extreme_reduction, max))
 
 
 _register()

@@ -107,6 +107,11 @@ def _as_length(length: Value) -> Number:
     return Number(Kind.INT, low, high, number.literal and number.low >= 0)
 
 
+def any_index(length: Value) -> Value:
+    """For a probe."""
+    return fresh(Number(Kind.INT, 0, max(_as_length(length).high - 1, 0)))
+
+
 def row_major(context: Context, lengths: Sequence[Value], last: Value = ONE) -> list[Value]:
     """The strides of an array that lies row by row."""
     strides = [last]
@@ -213,8 +218,7 @@ def computed(
 
     if not lengths:
         return from_numpy([])
-    highest = [max(_as_length(length).high - 1, 0) for length in lengths]
-    type = context.probe(lambda: from_numpy([fresh(Number(Kind.INT, 0, n)) for n in highest]))
+    type = context.probe(lambda: from_numpy(list(map(any_index, lengths))))
     if not isinstance(type, Number):
         context.fail(ValueError, "an element of this array cannot be computed")
     dtype = DTYPES[type.kind] if dtype is None else dtype
