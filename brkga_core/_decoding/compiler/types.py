@@ -241,7 +241,10 @@ def family(type: Type) -> Hashable:
         case Number() | Label():
             return type.__class__
         case Composite():
-            return type.kind, len(type.items), type.names
+            # A method must stay with its own kind of object.
+            function = type.items[0] if type.names[:1] == ("function",) else None
+            is_known = isinstance(function, Static) and not is_tuple(type)
+            return type.kind, len(type.items), type.names, function if is_known else None
         case Reference():
             return type.layout.cls, type.layout.keys
         case ArrayOf():

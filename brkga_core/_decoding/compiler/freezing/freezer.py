@@ -29,7 +29,7 @@ from ..types import (
     element_of,
     join,
 )
-from .views import CONTAINERS, NUMBERS, PLAIN, has_fields, is_by_value, named_parts, normal
+from .views import CONTAINERS, NUMBERS, PLAIN, has_fields, is_by_value, named_parts, normal, shape_of
 
 ITEM = "item"  # the one field of a buffer's entries
 SERIAL = "#serial"  # a field that tells objects apart, for their hash codes
@@ -154,8 +154,8 @@ class Freezer:
         if cls is np.ndarray:
             return reduce(join, map(_array_type, column))
         if is_by_value(cls):
-            groups = grouped(column, lambda value: tuple(named_parts(value)))
-            types = (self._composite(cls, part, names, literal) for names, part in groups.items())
+            groups = grouped(column, shape_of).items()
+            types = (self._composite(cls, part, names, literal) for (names, _), part in groups)
             return reduce(join, types)
         if cls is tuple and _one_short_length(column):
             return self._composite(cls, column, (), literal)

@@ -27,11 +27,12 @@ from ..types import (
     Static,
     Type,
     Union,
+    family,
     words_of,
 )
 from .freezer import Chains, Column, Freezer
 from .tables import Hasher
-from .views import NUMBERS, named_parts
+from .views import NUMBERS, shape_of
 
 Members = dict[Layout, list[tuple[str, int]]]  # of each C struct: a field, and which of its words
 
@@ -167,5 +168,6 @@ def _membership(member: Type) -> Callable[[Any], bool]:
         case Composite(kind, items, _) if kind is tuple:
             return lambda value: type(value) is tuple and len(value) == len(items)
         case Composite(kind, _, names):
-            return lambda value: type(value) is kind and tuple(named_parts(value)) == names
+            function = getattr(family(member)[-1], "value", None)  # type: ignore[index]
+            return lambda value: type(value) is kind and shape_of(value) == (names, function)
     return lambda value: False

@@ -36,6 +36,7 @@ NUMBERS = (bool, int, float, np.bool_, np.integer, np.floating)
 PLAIN = {bool, float, str, type(None), np.bool_, np.int64, np.int32, np.float64, *CONTAINERS}
 
 _STATIC = (type, types.ModuleType, types.FunctionType, np.ufunc, np.dtype, Marker)
+_SINGLES = ..., NotImplemented, np.r_, np.c_
 _PLAIN_OBJECTS = (types.SimpleNamespace, argparse.Namespace)
 _CONVERSIONS = {
     "pandas": "convert it beforehand, with .to_numpy() or .to_dict()",
@@ -77,7 +78,7 @@ def normal(value: Any) -> Any:
     value = unwrapped(value)
     if type(value) in PLAIN or isinstance(value, (*_STATIC, ByValue, Keywords, slice, Opaque)):
         return value
-    if isinstance(value, np.bool_ | np.floating) or value is ... or value is NotImplemented:
+    if isinstance(value, np.bool_ | np.floating) or any(value is each for each in _SINGLES):
         return value
     if isinstance(value, int | np.integer):
         return fitted(value)
@@ -170,6 +171,13 @@ def named_parts(value: Any) -> dict[str, Any]:
     if isinstance(value, slice):
         return {"start": value.start, "stop": value.stop, "step": value.step}
     return vars(value)
+
+
+def shape_of(value: Any) -> tuple[tuple[str, ...], Any]:
+    """The names of its parts, and the function that it calls, if it is a method or a partial."""
+    function = normal(value.function) if isinstance(value, Method | functions.Partial) else None
+    is_known = callable(function) and not has_fields(type(function))
+    return tuple(named_parts(value)), function if is_known else None
 
 
 def is_by_value(cls: type) -> bool:

@@ -118,8 +118,11 @@ def bind(
 
 
 def make_tuple(context: Context, *items: Value) -> Value:
-    made = tuple_of([context.forced(item) for item in items])
-    return context.apply(syntax.joined, made) if any(map(is_starred, items)) else made
+    forced = [context.forced(item) for item in items]
+    if not any(map(is_starred, items)):
+        return tuple_of(forced)
+    parts = [items_of(item)[0] if is_starred(item) else tuple_of([item]) for item in forced]
+    return context.apply(syntax.joined, tuple_of(parts))
 
 
 def _misfit(name: str, detail: str) -> Mismatch:

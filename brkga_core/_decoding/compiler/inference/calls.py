@@ -22,9 +22,9 @@ from .classes import Generator, is_one_shot, method_of, refuse_unusable
 from .context import PRIMITIVES, Context, Keywords, Primitive, composite, items_of, static
 from .program import Walk, with_literals
 
-# A function may be active more than once without recursion: a key for `sorted` may sort.
+# A function may call itself for other types, as on the rows of a table, and that comes to an end.
+_MOST_ACTIVE = 12
 _MAY_BE_LAZY = {Computed, Composite}
-_MOST_ACTIVE = {"user's": 3, "library's": 24}
 
 
 class Calls(Context):
@@ -58,8 +58,10 @@ class Calls(Context):
 
     @contextmanager
     def entering(self, function: core.Function) -> Iterator[None]:
-        most = _MOST_ACTIVE["library's" if function.in_library else "user's"]
+        most = 1 if function in self.program.recursive else _MOST_ACTIVE
         if self.active.count(function) >= most:
+            if not function.in_library:
+                self.program.recursive.add(function)
             raise Obstacle("recursion cannot be compiled", "use a loop, with a list as the stack")
         outer, self.active = self.active, (*self.active, function)
         try:
@@ -134,7 +136,8 @@ class Calls(Context):
         fuses: bool = False,
     ) -> Value:
         given = bind(self, name or function.name, function.parameters, arguments, keywords, captured)
-        if function.in_library and any(value.type is UNKNOWN for value in given.values()):
+        has_unknown = any(value.type is UNKNOWN for value in given.values())
+        if has_unknown and (function.in_library or function in self.active):
             return Value(UNKNOWN)
         if not fuses:
             given = {each: self.kept(function, each, value) for each, value in given.items()}

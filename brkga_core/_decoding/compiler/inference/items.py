@@ -3,6 +3,8 @@
 import operator
 from functools import reduce
 
+import numpy as np
+
 from ..freezing.freezer import ITEM
 from ..library import dicts, lists, primitives, syntax
 from ..places import verbatim
@@ -11,7 +13,7 @@ from ..types import UNKNOWN, Composite, Reference, is_tuple
 from . import numbers, objects
 from .arguments import make_tuple
 from .classes import is_array, is_record, own_class
-from .context import Context, composite, items_of, mismatch, primitive, tuple_of
+from .context import Context, composite, items_of, mismatch, one_or_several, primitive, tuple_of
 from .numpy import indexing
 from .operators import special
 from .program import NONE, NotARecord, known, literal
@@ -39,6 +41,9 @@ def _getitem(context: Context, owner: Value, index: Value) -> Value:
         if key not in objects.layout_of(owner).keys:
             context.fail(KeyError, verbatim(f"{key!r} is not in the dict"))
         return objects.load(context, owner, key)
+    if known(owner) is np.r_ or known(owner) is np.c_:
+        stack = np.hstack if known(owner) is np.r_ else np.column_stack
+        return context.apply(stack, tuple_of(one_or_several(index)))
     if item := special(context, owner, "getitem", index):
         return item
     raise mismatch("a list, a tuple, a dict or an array", owner)
@@ -111,10 +116,7 @@ def _delitem(context: Context, owner: Value, index: Value) -> Value:
 def _dict(context: Context, /, *items: Value, **fields: Value) -> Value:
     keys = tuple(sorted(fields))
     if not items and context.program.freezer.may_be_record(keys):
-        made = objects.new(context, syntax.Record, keys=keys)
-        for key, value in fields.items():
-            objects.initialise(context, made, key, value)
-        return made
+        return objects.with_fields(context, objects.new(context, syntax.Record, keys=keys), fields)
     made = context.apply(dicts.Dict, *items)
     for key, value in fields.items():
         with context.aside(key):

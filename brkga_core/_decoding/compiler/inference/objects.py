@@ -1,10 +1,11 @@
 """Objects: their fields, their attributes, and how they are made."""
 
 import dataclasses
+import enum
 import functools
 import inspect
 from collections.abc import Sequence
-from types import FunctionType, ModuleType
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from .. import core, typed
@@ -139,7 +140,7 @@ def allocate(context: Context, layout: Layout, count: Value) -> Value:
 def can_construct(cls: Any) -> bool:
     if not isinstance(cls, type):
         return False
-    if is_named_tuple(cls):
+    if is_named_tuple(cls) or issubclass(cls, enum.Enum | SimpleNamespace):
         return True
     return has_fields(cls) and cls.__new__ is object.__new__ and type(cls).__call__ is type.__call__
 
@@ -150,18 +151,38 @@ def construct(context: Context, cls: type, arguments: Sequence[Value], keywords:
     if is_named_tuple(cls):
         fields = bind(context, cls.__name__, _parameters(cls), arguments, keywords, {})
         return composite(cls, list(fields.values()), list(fields))
-    made = _blank(context, cls)
+    if issubclass(cls, enum.Enum):
+        return context.apply(syntax.member_with_value, static(cls), *arguments)
+    if cls is syntax.Cell:  # it may have no value yet, which no function could be given
+        return with_fields(context, new(context, cls), {"content": arguments[0]})
+    if cls is SimpleNamespace:
+        return with_fields(context, _blank(context, cls, set(keywords)), keywords)
+    made = _blank(context, cls, _always_set(context, cls))
     _run_init(context, cls.__mro__, made, arguments, keywords)
     return made
 
 
-def _blank(context: Context, cls: type) -> Value:
+def with_fields(context: Context, made: Value, fields: Keywords) -> Value:
+    for name, value in fields.items():
+        initialise(context, made, name, value)
+    return made
+
+
+@primitive(syntax.members_of_enum)
+def _members_of_enum(context: Context, cls: Value) -> Value:
+    return context.program.constant(_listed(known(cls)))
+
+
+_listed = functools.cache(list)  # a constant is known by its identity
+
+
+def _blank(context: Context, cls: type, set_later: set[str]) -> Value:
     """Fields that are read, and that __init__ may not set, start as the class has them."""
     made = new(context, cls)
     for name in context.rely_on(layout_of(made), FIELD_NAMES):
         if name == SERIAL:
             initialise(context, made, name, context.number("serial", INT, made))
-        elif name not in _always_set(context, cls):
+        elif name not in set_later:
             default = defined_in(cls.__mro__, name)
             is_value = default is not ABSENT and not hasattr(default, "__get__")
             initialise(context, made, name, context.program.constant(default) if is_value else NO_VALUE)

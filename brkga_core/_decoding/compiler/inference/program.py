@@ -52,6 +52,7 @@ class Program:
         self.walks: dict[Hashable, Walk] = {}
         self.layouts: dict[Hashable, Layout] = {}  # by the path of calls that makes the objects
         self.always_set: dict[type, set[str]] = {}  # the fields that a class's __init__ sets
+        self.recursive: set[core.Function] = set()
         self.seeks_obstacles = False  # whether a walk goes on past one
         self.awaits_items = True  # whether a list with no type of item may yet get one
         self.has_waited = False

@@ -1,15 +1,18 @@
 """Walk a function's statements and expressions."""
 
+import enum
+import operator
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from .. import core, typed
-from ..library import primitives
+from ..library import primitives, syntax
 from ..places import Mismatch, Obstacle, Place, verbatim
 from ..typed import Value
-from ..types import UNKNOWN, Composite, Kind, Number, Static, Union, describe, members_of, unbounded
+from ..types import UNKNOWN, Composite, Kind, Number, Static, Type, Union, describe, members_of, unbounded
 from .builder import NO_VALUE, Carried, Junction, Live, Unreachable, fresh
 from .calls import Calls, is_lazy
 from .classes import Generator, is_one_shot, is_record, is_sequence, method_of, refuse_unusable
@@ -21,6 +24,7 @@ from .program import NONE, Finding, NotARecord, Program, Walk, known, with_liter
 Consumer = Callable[[Value], None]
 
 _NEVER_LAZY = Number, Static
+_QUESTIONS = bool, operator.not_, operator.is_, operator.is_not, isinstance
 
 
 @dataclass
@@ -115,13 +119,8 @@ class Walker(Calls):
                 self.assign(call.depth, name, value)
             case core.Evaluate(expression):
                 self._expression(call, expression)
-            case core.If(test, yes, no, live):
-                self.branch(
-                    self._expression(call, test),
-                    lambda: self._statements(call, yes),
-                    lambda: self._statements(call, no),
-                    call.live(live),
-                )
+            case core.If():
+                self._if(call, statement)
             case core.Block(_, body, live):
                 junction = call.blocks[statement] = self.junction(call.live(live))
                 self.block(junction, lambda: self._statements(call, body))
@@ -137,6 +136,35 @@ class Walker(Calls):
                 self._at(call, statement, lambda: call.consumer(item) or NONE)  # type: ignore
             case core.Raise():
                 self._at(call, statement, lambda: self._raise(call, statement))
+
+    def _if(self, call: _Activation, statement: core.If) -> None:
+        """After a test such as `x is None`, each branch knows more about the variable."""
+        name = _asked_about(statement.test)
+        value = self.frames[call.depth].get(name, NO_VALUE)
+        outcomes = self._outcomes(call, statement.test, name) if isinstance(value.type, Union) else {}
+
+        def side(outcome: bool, body: list[core.Statement]) -> Value:
+            narrowed = value
+            for member in (each for each in outcomes if outcomes[each] is (not outcome)):
+                narrowed = without(self, narrowed, member)
+            if narrowed is not value:
+                self.assign(call.depth, name, narrowed)
+            return self._statements(call, body)
+
+        test, live = self._expression(call, statement.test), call.live(statement.live)
+        self.branch(test, lambda: side(True, statement.yes), lambda: side(False, statement.no), live)
+
+    def _outcomes(self, call: _Activation, test: core.Expression, name: str) -> dict[Type, Any]:
+        """The test's value for each member of the variable's type, where that alone decides it."""
+
+        def with_member(member: Type) -> Value:
+            self.assign(call.depth, name, with_literals(fresh(member)))
+            return self._expression(call, test)
+
+        members, findings = members_of(self.frames[call.depth][name].type), len(self.walk.findings)
+        types = {member: self.probe(partial(with_member, member)) for member in members}
+        del self.walk.findings[findings:]
+        return {member: known(Value(type)) for member, type in types.items()}
 
     def _at(self, call: _Activation, node: Any, work: Callable[[], Value]) -> Value:
         """Do the work of a node, which is then to blame for obstacles, unless in the library."""
@@ -217,6 +245,8 @@ class Walker(Calls):
             raise NotARecord(type.layout.keys)  # type: ignore[union-attr]
         if (method := method_of(type, "__iter__")) and not method_of(type, "__next__"):
             return self._iterate(self.apply(method, items), consumer, changing)
+        if isinstance(known(items), enum.EnumType):
+            return self._iterate(self.apply(syntax.members_of_enum, items), consumer, changing)
         refuse_unusable(type)
         advice = "loop over a list, an array, a dict or a generator"
         raise Mismatch(f"a loop cannot run over {describe(type)}", advice)
@@ -283,3 +313,13 @@ class Walker(Calls):
         count = 1 + len(node.arguments)
         keywords = dict(zip(node.keywords, values[count:], strict=True))
         return self._at(call, node, lambda: self.call(values[0], values[1:count], keywords))
+
+
+def _asked_about(test: core.Expression) -> str:
+    """The variable whose type a test asks about, if there is one."""
+    match test:
+        case core.Name(name):
+            return name
+        case core.Call(core.Constant(function), [first, *_]) if any(function is q for q in _QUESTIONS):
+            return _asked_about(first)
+    return ""

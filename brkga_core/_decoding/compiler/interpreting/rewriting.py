@@ -17,7 +17,8 @@ def rewritten(definition: Definition, free: tuple[str, ...], with_operators: boo
     """`free` has the variables that the function takes from those around it."""
     node = copy.deepcopy(definition.node)
     if isinstance(node, ast.FunctionDef):
-        node.decorator_list = []
+        # Under its own name it would hide the global that a recursive call means.
+        node.name, node.decorator_list = f"{RUNTIME}_function", []
     node = _Rewriter(with_operators).visit(node)
     # In a class of the same name, private names are mangled as they were.
     outer = f"def outer({', '.join([*free, RUNTIME])}): pass"
@@ -27,7 +28,7 @@ def rewritten(definition: Definition, free: tuple[str, ...], with_operators: boo
     code = compile(ast.fix_missing_locations(module), definition.file, "exec")
     for _ in "the class", "outer", "the function":  # the last, since its defaults come first
         code = [each for each in code.co_consts if isinstance(each, CodeType)][-1]
-    return code
+    return code.replace(co_name=getattr(definition.node, "name", code.co_name))
 
 
 def _runtime(name: str, near: ast.expr | ast.stmt, *arguments: ast.expr) -> ast.Call:

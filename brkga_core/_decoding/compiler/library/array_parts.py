@@ -22,12 +22,13 @@ def concatenate(arrays: Any, axis: int | None = 0, *, dtype: Any = None) -> Any:
     along = 0 if axis is None else axis
     if len(parts) == 0:
         raise ValueError("there are no arrays to concatenate")
-    anyone = parts[len(parts[0]) * 0]  # at an index that is not known, so it has the type of any
+    # Compiled, an item of a list has the types of them all.
+    common = np.result_type(*parts) if is_fixed(parts) else np.result_type(parts[0])
     total = 0
     for part in parts:
         total += part.shape[along]
-    shape = _with_length(anyone.shape, along, total)
-    made = np.empty(shape, np.result_type(anyone) if dtype is None else dtype)
+    shape = _with_length(parts[0].shape, along, total)
+    made = np.empty(shape, common if dtype is None else dtype)
     rows, start = np.swapaxes(made, 0, along), 0
     for part in parts:
         count = part.shape[along]

@@ -48,17 +48,22 @@ def make_tuple(*items: Any) -> tuple[Any, ...]:
 
 
 def joined(parts: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The tuple of a display that has a starred part of unknown length."""
+    """For a display that has a starred part of unknown length."""
     items: list[Any] = []
-    each(lambda part: _add_part(items, part), parts)
+    each(items.extend, parts)
     return tuple(items)
 
 
-def _add_part(items: list[Any], part: Any) -> None:
-    if isinstance(part, Starred):
-        items.extend(part.items)
-    else:
-        items.append(part)
+def members_of_enum(cls: Any) -> Any:
+    """The compiler has its own."""
+    return list(cls)
+
+
+def member_with_value(cls: Any, value: Any) -> Any:
+    for member in members_of_enum(cls):
+        if (member if isinstance(member, int) else member.value) == value:
+            return member
+    raise ValueError(f"{value} is not in the enumeration")
 
 
 def put(value: Any, owner: Any, index: Any) -> None:
