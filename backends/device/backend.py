@@ -211,7 +211,9 @@ class DeviceBackend(Backend):
         bred = advanced(Step.BREED)
         sorts = self.setup.decoder.input == "permutation"
         ordered = max(advanced(Step.BREED | Step.SORT), bred) if sorts else bred
-        decode = max(self._time(lambda: self._breed_and_decode(generation, breeding)) - ordered, 0.0)
+        decode = max(
+            self._time(lambda: self._breed_and_decode(generation, breeding)) - ordered, 0.0
+        )
         rank = seconds(lambda task: task.shape.rank(0))
         return {"breed": bred, "sort": ordered - bred, "decode": decode, "rank": rank, "copy": copy}
 

@@ -85,7 +85,9 @@ class Shape(ABC):
         """As much as the lane's job asks for."""
 
     def _allocate_within_limits(self, size: int) -> Buffer:
-        require_memory(size, self._runtime.largest_buffer, f"a buffer of {self._runtime.device.name}")
+        require_memory(
+            size, self._runtime.largest_buffer, f"a buffer of {self._runtime.device.name}"
+        )
         return self._runtime.allocate(size)
 
     def move_rows(

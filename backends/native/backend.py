@@ -58,7 +58,9 @@ class NativeBackend(DeviceBackend):
             return
         done = 0
         while done < len(breedings):
-            done += self._run_batch(evaluation, first + done, breedings[done : done + REPORT_ENTRIES])
+            done += self._run_batch(
+                evaluation, first + done, breedings[done : done + REPORT_ENTRIES]
+            )
 
     def _open_own_runtime(self) -> Runtime:
         return self.open_runtime(self.setup.device, self.setup.threads)

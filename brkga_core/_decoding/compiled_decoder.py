@@ -34,7 +34,9 @@ class CompiledDecoder(PythonDecoder):
     def __init__(self, function: Function, input: Input, check: bool, verify: bool = True) -> None:
         written = function_within(function)
         if written is None:
-            raise InputError(f"compile=True takes code that is written in Python: got {function!r:.80}")
+            raise InputError(
+                f"compile=True takes code that is written in Python: got {function!r:.80}"
+            )
         remember_source(written)
         super().__init__(unwrapped(function), input, batch=False)
         self._check = check
@@ -105,7 +107,9 @@ class CompiledDecoder(PythonDecoder):
     def _translate(self, n: int, doubles: bool) -> Translation:
         check_binding(self._function, self._data)
         try:
-            translation = translate(Task(self._function, self._data, self.input, n, doubles, self._check))
+            translation = translate(
+                Task(self._function, self._data, self.input, n, doubles, self._check)
+            )
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
         self._lists_are_arrays = translation.lists_as_arrays

@@ -65,7 +65,7 @@ class RunnableDecoder(Decoder):
         return None
 
     def verifier(self) -> Verifier | None:
-        """What compares the form that was last made with the user's own code, if they may differ."""
+        """What compares the form that was last made with the user's code, if they may differ."""
         return None
 
     def c_source(self, n: int) -> str:

@@ -53,8 +53,13 @@ class DeviceCode:
         """With more scratch memory; or at the limit, an error."""
         if self.scratch_bytes >= (self.most_scratch_bytes or 0):
             limit = f"{self.scratch_bytes / 2**20:.3g} MiB"
-            raise MemoryError(f"{shortage}\nThe decoder may use {limit} for a chromosome.") from None
-        size, data = min(_GROWTH * self.scratch_bytes, self.most_scratch_bytes or 0), self.data.copy()
+            raise MemoryError(
+                f"{shortage}\nThe decoder may use {limit} for a chromosome."
+            ) from None
+        size, data = (
+            min(_GROWTH * self.scratch_bytes, self.most_scratch_bytes or 0),
+            self.data.copy(),
+        )
         data.view(np.int64)[0] = size
         return replace(self, data=data, scratch_bytes=size)
 

@@ -30,7 +30,8 @@ class PythonDecoder(RunnableDecoder):
         if self._function.__code__.co_varnames[:1] != ("self",):
             return self
         bound: Self = self.bind()
-        bound._function = bound.__wrapped__ = MethodType(self._function, owner)
+        method = MethodType(self._function, owner)
+        vars(bound).update(_function=method, __wrapped__=method)
         return bound
 
     def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:

@@ -55,7 +55,9 @@ class Comparison:
             return None
         cause = _OTHER_CAUSES
         for likeness in Likeness:
-            if self._agrees(self._outcome(on_host(self.function, likeness), keys, deadline), fitness):
+            if self._agrees(
+                self._outcome(on_host(self.function, likeness), keys, deadline), fitness
+            ):
                 if likeness not in _CAUSES:  # NumPy promises no order for equal keys
                     return None
                 cause = _CAUSES[likeness]

@@ -19,7 +19,9 @@ class Hints:
         could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
         if not could_compile or decoding < max(search.seconds / 2, _HINT_AFTER_SECONDS):
             return []
-        return [f"the decoder took {min(decoding / search.seconds, 1):.0%} of the time{self._advice}"]
+        return [
+            f"the decoder took {min(decoding / search.seconds, 1):.0%} of the time{self._advice}"
+        ]
 
     @cached_property
     def _advice(self) -> str:

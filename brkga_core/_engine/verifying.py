@@ -16,7 +16,7 @@ _SHARE_OF_TIME_LIMIT = 0.05
 
 
 class Verification:
-    """It stops at the first difference. On a cluster, the rank with the first population does it."""
+    """It stops at the first difference. On a cluster, the rank of population 0 does it."""
 
     def __init__(self, search: Search) -> None:
         self.notes: list[str] = []

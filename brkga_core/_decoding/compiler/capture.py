@@ -72,8 +72,10 @@ def function_within(candidate: Any) -> FunctionType | None:
     candidate = unwrapped(candidate)
     if isinstance(candidate, FunctionType):
         return candidate
-    if isinstance(candidate, MethodType | partial):
-        return function_within(getattr(candidate, "__func__", None) or candidate.func)  # type: ignore
+    if isinstance(candidate, MethodType):
+        return function_within(candidate.__func__)
+    if isinstance(candidate, partial):
+        return function_within(candidate.func)
     call = getattr(type(candidate), "__call__", None)  # noqa: B004
     return function_within(call) if isinstance(unwrapped(call), FunctionType) else None
 
@@ -193,7 +195,7 @@ class _SourceFile:
             if isinstance(node, ast.Lambda):
                 key = "<lambda>", node.lineno
             else:
-                key = node.name, min(each.lineno for each in (node, *node.decorator_list))
+                key = node.name, min([node.lineno, *(each.lineno for each in node.decorator_list)])
             found.setdefault(key, []).append(Definition(node, self._file, self._lines, class_name))
         return found
 

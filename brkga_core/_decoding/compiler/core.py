@@ -104,6 +104,15 @@ class Loop:
 
 
 @dataclass(eq=False)
+class Try:
+    body: list[Statement]
+    handlers: list[tuple[tuple[type[BaseException], ...], list[Statement]]]
+    otherwise: list[Statement]
+    live: Names = frozenset()
+    live_in_handlers: Names = frozenset()
+
+
+@dataclass(eq=False)
 class Return:
     value: Expression
     place: Place
@@ -123,7 +132,7 @@ class Raise:
 
 
 Expression = Constant | Name | Call | Closure | Do | Refuse
-Statement = Assign | Evaluate | If | Block | Exit | Loop | Return | Yield | Raise
+Statement = Assign | Evaluate | If | Block | Exit | Loop | Try | Return | Yield | Raise
 
 
 @dataclass
@@ -149,6 +158,7 @@ class Function:
     place: Place
     in_library: bool
     kept_apart: bool = False  # see library/primitives.py
+    is_cached: bool = False
     is_generator: bool = False
     has_loops: bool = False
     reread: Names = frozenset()  # variables whose one value may be read more than once
@@ -165,6 +175,10 @@ def _indented(body: list[Statement]) -> Iterator[str]:
             yield from (f"    {line}" for line in text.split("\n"))
 
 
+def _else(body: list[Statement]) -> list[str]:
+    return ["else:", *_indented(body)] if body else []
+
+
 def _shown_statement(statement: Statement) -> list[str]:
     match statement:
         case Assign(name, value):
@@ -172,13 +186,18 @@ def _shown_statement(statement: Statement) -> list[str]:
         case Evaluate(value):
             return [_shown(value)]
         case If(test, yes, no):
-            return [f"if {_shown(test)}:", *_indented(yes), *["else:"] * bool(no), *_indented(no)]
+            return [f"if {_shown(test)}:", *_indented(yes), *_else(no)]
         case Block(label, body):
             return [f"block {label}:", *_indented(body)]
         case Exit(block):
             return [f"exit {block.label}"]
         case Loop(body, _, name, items):
             return [f"for {name} in {_shown(items)}:" if items else "loop:", *_indented(body)]
+        case Try(body, handlers, otherwise):
+            lines = ["try:", *_indented(body)]
+            for errors, handler in handlers:
+                lines += [f"except {', '.join(e.__name__ for e in errors)}:", *_indented(handler)]
+            return [*lines, *_else(otherwise)]
         case Return(value) | Yield(value):
             return [f"{type(statement).__name__.lower()} {_shown(value)}"]
         case Raise(error):

@@ -19,11 +19,12 @@ from .freezing.freezer import Freezer
 from .freezing.packing import Packer
 from .freezing.views import with_arrays_for_lists
 from .inference.decoder import infer
-from .inference.program import NotARecord, Program, Walk
+from .inference.program import IsRecursive, NotARecord, Program, Walk
 from .places import compile_error
 from .printing.memory import MemoryPlan
 from .printing.printer import HEADER, Printer
 from .printing.pruning import functions_under, prune
+from .printing.recursion import remove_recursion
 
 _ONE_AT_A_TIME = threading.RLock()  # a translation changes settings of the whole interpreter
 _MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
@@ -64,41 +65,54 @@ def translate(task: Task) -> Translation:
 
 
 def _translate(task: Task) -> Translation:
-    program, walk = _typed(task)
+    program, walk = _typed(task, seeks_obstacles=False)
     if walk.findings:
-        program.seeks_obstacles = True
-        program.walks.clear()
-        found = walk.findings + _settled(program, task, may_write_genes=True).findings
+        found = walk.findings + _typed(task, seeks_obstacles=True)[1].findings
         raise compile_error(finding.refusal for finding in found)
     assert walk.function is not None
     functions = functions_under(walk.function)
     prune(functions)
+    for function in functions:
+        remove_recursion(function)
     memory = MemoryPlan(functions, task.n)
     printer = Printer(memory, task.doubles)
     source = printer.program(functions)
-    block = Packer(program.freezer, printer.members, task.doubles).pack(len(HEADER), list(printer.table))
+    block = Packer(program.freezer, printer.members, task.doubles).pack(
+        len(HEADER), list(printer.table)
+    )
     block.view(np.int64)[: len(HEADER)] = memory.first_bytes, memory.most_bytes, block.size, 0
     most_bytes = memory.most_bytes if memory.collects else None
     faults = tuple(printer.faults)
-    code = DeviceCode(source, task.input, program.writes_genes, block, memory.first_bytes, faults, most_bytes)
+    code = DeviceCode(
+        source, task.input, program.writes_genes, block, memory.first_bytes, faults, most_bytes
+    )
     return Translation(code, printer.uses_floats, functions)
 
 
-def _typed(task: Task) -> tuple[Program, Walk]:
+def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
     not_records: set[frozenset[str]] = set()
     while True:
         program = Program(Freezer(not_records), task.doubles, task.checked)
         try:
-            return program, _settled(program, task, may_write_genes=False)
+            walk = _settled(program, task)
+            if seeks_obstacles:  # only now, or a type that is not settled yet would count as one
+                program.seeks_obstacles = True
+                program.walks.clear()
+                walk = _settled(program, task)
+            return program, walk
         except NotARecord as found:
             not_records.add(found.keys)
 
 
-def _settled(program: Program, task: Task, may_write_genes: bool) -> Walk:
+def _settled(program: Program, task: Task) -> Walk:
     """Walk the decoder until no walk relies on anything that has changed since."""
     while True:
-        genes_are_written = may_write_genes or program.writes_genes
-        walk = infer(program, task.function, task.data, task.input, task.n, genes_are_written)
+        genes_are_written = program.writes_genes
+        try:
+            walk = infer(program, task.function, task.data, task.input, task.n, genes_are_written)
+        except IsRecursive:
+            program.walks.clear()
+            continue
         if not program.is_current(walk) or (program.writes_genes and not genes_are_written):
             continue
         if not (program.awaits_items and program.has_waited):

@@ -47,6 +47,11 @@ class Value(NamedTuple):
     def word(self) -> Operand:
         return self.words[0]
 
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """Its words, if it has just been made to receive them."""
+        return tuple(word for word in self.words if isinstance(word, Variable))
+
     def split(self, types: tuple[Type, ...], start: int = 0) -> list[Value]:
         """The values of these types that lie one after another in its words."""
         parts = []
@@ -147,6 +152,8 @@ class Call:
     targets: tuple[Variable, ...]
     function: Function
     operands: tuple[Operand, ...]
+    # Each variable tells whether the call has raised one of these errors, which is then cleared.
+    caught: list[tuple[Variable, frozenset[type[Exception]]]] = field(default_factory=list)
 
 
 Statement = Compute | Load | Store | Allocate | Perform | Check | If | Group | Jump | Loop | Call
@@ -160,6 +167,7 @@ class Function:
     result: Value
     in_library: bool = False
     kept_apart: bool = False
+    out_of_scratch: Fault | None = None  # for its frames, if it calls itself
 
     def __str__(self) -> str:
         shown = _Shown()

@@ -8,7 +8,7 @@ one program serves instances of any size.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from functools import cached_property
@@ -19,6 +19,7 @@ import numpy as np
 
 LEAST, GREATEST = -(2**63), 2**63 - 1
 GENES, BOUND = "genes", "bound"  # origins of arrays; the others are the lines that make them
+DEEPEST_TYPE = 24  # tuples that are nested more deeply would be so without end
 
 DType = np.dtype[Any]
 
@@ -75,6 +76,12 @@ class Composite:
     kind: Any  # a class; or the core function of a closure
     items: tuple[Type, ...]
     names: tuple[str, ...] = ()
+
+    @property
+    def function(self) -> Static | None:
+        """What a method or a partial calls. It must stay with the arguments that it was given."""
+        first = self.items[0] if self.names[:1] == ("function",) and not is_tuple(self) else None
+        return first if isinstance(first, Static) else None
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
@@ -146,13 +153,13 @@ class Layout:
         self.frozen: dict[int, Any] = {}  # those that are data, by identity
         self.fields: dict[str, Type] = {}
         self.typed: dict[str, int] = {}  # how many of the frozen ones each field's type covers
-        self._merged_into: Layout | None = None
+        self.merged_into: Layout | None = None
 
     @property
     def root(self) -> Layout:
         layout = self
-        while layout._merged_into:
-            layout = layout._merged_into
+        while layout.merged_into:
+            layout = layout.merged_into
         return layout
 
     def widen(self, name: str, type: Type) -> None:
@@ -167,7 +174,7 @@ class Layout:
         kept, gone = self.root, other.root
         if kept is gone:
             return
-        gone._merged_into = kept
+        gone.merged_into = kept
         kept.local |= gone.local
         kept.frozen |= gone.frozen
         for name, type in gone.fields.items():
@@ -239,12 +246,9 @@ def family(type: Type) -> Hashable:
     """Types of one family have a join that is no union."""
     match type:
         case Number() | Label():
-            return type.__class__
+            return type.__class__.__name__
         case Composite():
-            # A method must stay with its own kind of object.
-            function = type.items[0] if type.names[:1] == ("function",) else None
-            is_known = isinstance(function, Static) and not is_tuple(type)
-            return type.kind, len(type.items), type.names, function if is_known else None
+            return type.kind, len(type.items), type.names, type.function
         case Reference():
             return type.layout.cls, type.layout.keys
         case ArrayOf():
@@ -265,6 +269,13 @@ def join(old: Type, new: Type, widen: bool = False) -> Type:
         key = family(member)
         members[key] = _join_kin(members[key], member, widen) if key in members else member
     return union_of(list(members.values()))
+
+
+def join_all(types: Iterable[Type]) -> Type:
+    joined: Type = NEVER
+    for type in types:
+        joined = join(joined, type)
+    return joined
 
 
 def _join_kin(old: Type, new: Type, widen: bool) -> Type:

@@ -1,6 +1,6 @@
 """Small decoders that between them use the whole language. CPython gives their right values.
 
-Each function whose name starts with `case_` takes 16 keys, and returns anything that `digest` takes.
+Each function named `case_...` takes 16 keys, and returns numbers in any containers.
 """
 
 import numpy as np

@@ -97,7 +97,8 @@ def case_nan_wins_in_numpy(keys):
 def case_products(keys):
     square = keys.reshape(4, -1)
     products = keys @ keys, MATRIX @ keys[:4], keys[:4] @ MATRIX, square.dot(MATRIX.T)
-    return products, np.dot(digits(keys), FLAGS), np.outer(keys[:2], keys), np.trace(square)
+    summed = np.einsum("ijk,lk->li", CUBE, square), np.einsum("ii", square)
+    return products, summed, np.dot(digits(keys), FLAGS), np.outer(keys[:2], keys), np.trace(square)
 
 
 def case_running(keys):
@@ -153,6 +154,7 @@ def case_making(keys):
 def case_sorting_and_searching(keys):
     whole, square, own = np.array(digits(keys)), keys.reshape(4, 4), keys.copy()
     own.sort()
+    assert sorted(range(16), key=keys.__getitem__) == keys.argsort().tolist()
     return (
         (np.argsort(-keys), np.argsort(whole, kind="stable"), square.argsort(axis=0), own),
         (np.sort(square), np.lexsort((keys, whole)), np.searchsorted(own, [0.2, 0.5], "right")),

@@ -101,7 +101,7 @@ def case_dict_keeps_its_order(keys):
         table[digit * 37 + at // 8] = table.get(digit, 0) + at
         if at % 5 == 4:
             del table[next(iter(table))]
-    return table, table.popitem(), list(reversed(table)), len(table), 38 in table.keys()
+    return table, table.popitem(), list(reversed(table)), len(table), 38 in table
 
 
 def case_dict_methods(keys):
@@ -143,6 +143,8 @@ def case_records_used_as_dicts(keys):
 
 def case_defaultdict_and_counter(keys):
     nested, lists = defaultdict(lambda: defaultdict(float)), defaultdict(list)
+    named = defaultdict(int, late=2)
+    named.update(idle=3)
     for digit, key in zip(digits(keys), keys):
         nested[digit % 2][digit] += key
         lists[digit].append(key)
@@ -152,7 +154,7 @@ def case_defaultdict_and_counter(keys):
     counts.subtract({1: 1})
     other = Counter(digits(keys[:5]))
     combined = counts - other, counts & other, counts | other, counts + other
-    return nested, lists, counts.most_common(4), counts[50], counts.total(), combined
+    return named["late"], nested, lists, counts.most_common(4), counts[50], counts.total(), combined
 
 
 def case_ordered_dict(keys):

@@ -175,3 +175,81 @@ def case_strings_are_labels(keys):
     note = f"{len(names)} machines"  # noqa: F841
     order = sorted(range(16), key=lambda at: names[at])
     return [speed.get(n, 0) for n in names if n], order, [n in ("mill", "saw") for n in names]
+
+
+class NoRoomError(ValueError):
+    pass
+
+
+def placed(room, size):
+    if size > room[0]:
+        raise NoRoomError(f"{size} is too large")
+    return room[size // 2] // (size % 4)
+
+
+def case_errors_are_caught(keys):
+    log, room = [], [8, 5, 3]
+    for digit in digits(keys):
+        stage = 0
+        try:
+            try:
+                stage = placed(room, digit)
+                log.append({1: 10, 5: 50}[digit])
+            except (IndexError, ZeroDivisionError) as error:  # noqa: F841
+                stage -= 1
+                log.append(max(x for x in room if x > digit))
+            else:
+                continue
+        except NoRoomError:
+            break
+        except Exception:
+            log.append(stage + 0.5)
+    return log, stage
+
+
+def root_of(parent, item):
+    if parent[item] != item:
+        parent[item] = root_of(parent, parent[item])
+    return parent[item]
+
+
+def is_even(number):
+    return number == 0 or is_odd(number - 1)
+
+
+def is_odd(number):
+    return number != 0 and is_even(number - 1)
+
+
+def merge_sorted(items):
+    if len(items) < 2:
+        return items, 0.0
+    (left, a), (right, b) = merge_sorted(items[::2]), merge_sorted(items[1::2])
+    return sorted(left + right), a + b + left[0]
+
+
+def case_recursion(keys):
+    parent, children, visits = list(range(10)), [[] for _ in keys], []
+    for a, b in itertools.pairwise(digits(keys)[:7]):
+        parent[root_of(parent, a)] = root_of(parent, b)
+    for node in range(1, 16):
+        children[int(keys[node] * node)].append(node)
+
+    def weight(node, depth=0):
+        visits.append((node, depth))
+        return keys[node] + sum(weight(child, depth + 1) for child in children[node])
+
+    return parent, weight(0), visits, is_even(digits(keys)[0]), merge_sorted(list(keys))
+
+
+def case_match(keys):
+    found = []
+    for a, b in itertools.pairwise(digits(keys)):
+        match a % 4, [b] * (b % 3), None if a < 3 else "big":
+            case 0 | 1, [], _:
+                found.append(1)
+            case int(first), [_, *rest], "big" if first > 1:
+                found.append(first + len(rest))
+            case (_, _, None) as whole:
+                found.append(whole[0] - 9)
+    return found

@@ -99,6 +99,7 @@ POINTS = [Point(0, 1), Point(2.5), Point(-1, 4)]
 
 def case_objects_as_data(keys):
     job = PLANT[int(keys[0] * len(PLANT))]
+    PLANT.log.debug("took %s", job.name)
     if PLANT.verbose:
         print(job)
     return (

@@ -1,9 +1,9 @@
 """The types of the data. A column holds the values that one expression in the code may give."""
 
 import itertools
+import logging
 from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -27,9 +27,18 @@ from ..types import (
     Type,
     between,
     element_of,
-    join,
+    join_all,
 )
-from .views import CONTAINERS, NUMBERS, PLAIN, has_fields, is_by_value, named_parts, normal, shape_of
+from .views import (
+    CONTAINERS,
+    NUMBERS,
+    PLAIN,
+    has_fields,
+    is_by_value,
+    named_parts,
+    normal,
+    shape_of,
+)
 
 ITEM = "item"  # the one field of a buffer's entries
 SERIAL = "#serial"  # a field that tells objects apart, for their hash codes
@@ -75,7 +84,7 @@ class Freezer:
     def type_of(self, column: Column, literal: bool = False) -> Type:
         """The column is `normal`."""
         groups = grouped(column, type)
-        return reduce(join, (self._type(cls, part, literal) for cls, part in groups.items()), NEVER)
+        return join_all((self._type(cls, part, literal) for cls, part in groups.items()))
 
     def field_type(self, layout: Layout, name: str) -> Type:
         """It covers all frozen objects, and whatever the code has been seen to store."""
@@ -142,7 +151,7 @@ class Freezer:
             case "size" | "used" | "capacity":
                 return len(owner)
         usual = {"start": 0, "mask": capacity - 1, "rising": True}
-        return usual[name] if name in usual else getattr(owner, name)
+        return usual[name] if name in usual else getattr(owner, name, UNBOUND)
 
     def _type(self, cls: type, column: Column, literal: bool) -> Type:
         if issubclass(cls, NUMBERS):
@@ -152,11 +161,11 @@ class Freezer:
             self.texts |= texts
             return Label(column[0] if len(texts) == 1 else None)
         if cls is np.ndarray:
-            return reduce(join, map(_array_type, column))
+            return join_all(map(_array_type, column))
         if is_by_value(cls):
             groups = grouped(column, shape_of).items()
             types = (self._composite(cls, part, names, literal) for (names, _), part in groups)
-            return reduce(join, types)
+            return join_all(types)
         if cls is tuple and _one_short_length(column):
             return self._composite(cls, column, (), literal)
         if cls in (Items, Chains):
@@ -165,7 +174,7 @@ class Freezer:
             return _reference(Record, column, keys)
         if cls in CONTAINERS or (has_fields(cls) and not _is_static(column[0])):
             return _reference(CONTAINERS.get(cls, cls), column)
-        return reduce(join, map(Static, grouped_by_identity(column)))
+        return join_all(map(Static, grouped_by_identity(column)))
 
     def _composite(self, cls: type, column: Column, names: Any, literal: bool) -> Composite:
         items = tuple(self.type_of(part, literal) for part in self.parts(column))
@@ -199,7 +208,9 @@ def grouped_by_identity(column: Column) -> Column:
 
 
 def _is_static(value: Any) -> bool:
-    return isinstance(value, type) or type(value).__module__.startswith(_OWN_PACKAGE)
+    return isinstance(value, type | logging.Logger) or type(value).__module__.startswith(
+        _OWN_PACKAGE
+    )
 
 
 _OWN_PACKAGE = __name__.rpartition(".freezing")[0]

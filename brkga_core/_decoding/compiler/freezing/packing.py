@@ -27,7 +27,6 @@ from ..types import (
     Static,
     Type,
     Union,
-    family,
     words_of,
 )
 from .freezer import Chains, Column, Freezer
@@ -168,6 +167,6 @@ def _membership(member: Type) -> Callable[[Any], bool]:
         case Composite(kind, items, _) if kind is tuple:
             return lambda value: type(value) is tuple and len(value) == len(items)
         case Composite(kind, _, names):
-            function = getattr(family(member)[-1], "value", None)  # type: ignore[index]
+            function = member.function and member.function.value
             return lambda value: type(value) is kind and shape_of(value) == (names, function)
     return lambda value: False

@@ -51,7 +51,7 @@ class Hasher:
 
     def _codes_of_alike(self, cls: type, column: Column) -> Any:
         if issubclass(cls, float | np.floating):
-            numbers = np.array(column, self._floats)
+            numbers: Array = np.array(column, self._floats)
             numbers[~(np.abs(numbers) < GREATEST_HASHED)] = 0
             fractions = (numbers - np.floor(numbers)) * FRACTION_STEPS
             return np.floor(numbers).astype(np.int64) + fractions.astype(np.int64)

@@ -6,9 +6,10 @@ import collections
 import contextlib
 import enum
 import functools
+import logging
 import operator
 import types
-from collections.abc import Hashable, KeysView, ValuesView
+from collections.abc import Callable, Hashable, KeysView, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +18,7 @@ import numpy as np
 from ..capture import is_users, unwrapped
 from ..library import deques, dicts, functions, iterators, lists, sets
 from ..library.primitives import ByValue, Marker
-from ..library.syntax import Keywords, Method
+from ..library.syntax import Keywords, Method, ignore
 from ..types import GREATEST, LEAST
 
 #: The library's class for each of Python's containers.
@@ -35,7 +36,7 @@ CONTAINERS: dict[type, type] = {
 NUMBERS = (bool, int, float, np.bool_, np.integer, np.floating)
 PLAIN = {bool, float, str, type(None), np.bool_, np.int64, np.int32, np.float64, *CONTAINERS}
 
-_STATIC = (type, types.ModuleType, types.FunctionType, np.ufunc, np.dtype, Marker)
+_STATIC = (type, types.ModuleType, types.FunctionType, np.ufunc, np.dtype, Marker, logging.Logger)
 _SINGLES = ..., NotImplemented, np.r_, np.c_
 _PLAIN_OBJECTS = (types.SimpleNamespace, argparse.Namespace)
 _CONVERSIONS = {
@@ -44,7 +45,6 @@ _CONVERSIONS = {
     "scipy": "convert it beforehand to an array, or to a dict of its entries",
     "networkx": "convert it beforehand, with nx.to_dict_of_dicts",
     "random": "a decoder must be deterministic, so take more keys and use those",
-    "logging": "log outside the decoder, or in a callback",
 }
 
 
@@ -64,7 +64,7 @@ class Opaque:
         return _CONVERSIONS.get("random" if "random" in parts else parts[0], usual)
 
 
-_opaque = functools.cache(Opaque)
+_opaque: Callable[[type], Opaque] = functools.cache(Opaque)
 
 
 @functools.cache
@@ -76,6 +76,8 @@ def _canonical(function: Hashable) -> Any:
 def normal(value: Any) -> Any:
     """A number, a string, a plain array, a container, an object with fields, or a static thing."""
     value = unwrapped(value)
+    if _is_silent_logging(value):
+        return ignore
     if type(value) in PLAIN or isinstance(value, (*_STATIC, ByValue, Keywords, slice, Opaque)):
         return value
     if isinstance(value, np.bool_ | np.floating) or any(value is each for each in _SINGLES):
@@ -128,6 +130,20 @@ def _normal_callable(value: Any) -> Any:
     return _canonical(value) if isinstance(value, Hashable) else None
 
 
+def _is_silent_logging(function: Any) -> bool:
+    """Whether it is a logger's `debug` or the like, and its level is turned off."""
+    if (
+        not isinstance(function, types.FunctionType | types.MethodType)
+        or function.__module__ != "logging"
+    ):
+        return False
+    logger = getattr(function, "__self__", logging.root)
+    level = logging.getLevelNamesMapping().get(getattr(function, "__name__", "").upper())
+    return (
+        isinstance(logger, logging.Logger) and bool(level) and not logger.isEnabledFor(level or 0)
+    )
+
+
 def keywords(values: dict[str, Any]) -> Keywords:
     made = Keywords()
     vars(made).update(values)
@@ -170,7 +186,7 @@ def named_parts(value: Any) -> dict[str, Any]:
         return dict(zip(type(value)._fields, value, strict=True))  # type: ignore[attr-defined]
     if isinstance(value, slice):
         return {"start": value.start, "stop": value.stop, "step": value.step}
-    return vars(value)
+    return dict(vars(value))
 
 
 def shape_of(value: Any) -> tuple[tuple[str, ...], Any]:

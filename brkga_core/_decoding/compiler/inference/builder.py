@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import reduce
 from typing import Any, NamedTuple, NoReturn
 
 from .. import typed
@@ -19,6 +18,7 @@ from ..typed import Literal, Operand, Statement, Value, Variable
 from ..types import (
     BOOL,
     COUNT,
+    DEEPEST_TYPE,
     NEVER,
     UNKNOWN,
     Composite,
@@ -33,6 +33,7 @@ from ..types import (
     describe,
     family,
     join,
+    join_all,
     loosened,
     members_of,
     words_of,
@@ -45,7 +46,6 @@ Carried = dict[Slot, Type]  # the variables that change from pass to pass of a l
 
 NO_VALUE = Value(Static(UNBOUND))
 ZERO, ONE, FALSE, TRUE = literal(0), literal(1), literal(False), literal(True)
-_DEEPEST_TYPE = 24
 
 
 class Unreachable(Exception):
@@ -69,6 +69,9 @@ class Junction:
     group: typed.Group = field(default_factory=typed.Group)
 
 
+Handlers = tuple[tuple[tuple[type[BaseException], ...], Junction], ...]  # from the innermost
+
+
 class _Arrival(NamedTuple):
     junction: Junction
     frames: Frames
@@ -84,6 +87,8 @@ class Builder:
         self.body: list[Statement] = []
         self.frames: Frames = []
         self.changes = 0  # counts the statements that may change memory
+        self.handlers: Handlers = ()
+        self.is_in_try = False  # whether a caller may catch what this function raises
         self._arrivals: list[_Arrival] = []
         self._splits = 0  # how many unions are being taken apart
 
@@ -103,12 +108,25 @@ class Builder:
 
     def fail_if(self, failed: Value, error: type[Exception], message: str, *shown: Value) -> None:
         """A check that stays when checks are off. The message has {} for each shown integer."""
-        if known(failed) is not False:
-            fault = Fault(self.place, error, message)
-            self.body.append(typed.Check(failed.word, fault, tuple(each.word for each in shown)))
+        if known(failed) is False:
+            return
+        if handler := self.handler_of(error):
+            self.branch(failed, lambda: self.jump(handler), lambda: NONE)
+            return
+        self.walk.errors.add(error)
+        fault = Fault(self.place, error, message)
+        self.body.append(typed.Check(failed.word, fault, tuple(each.word for each in shown)))
+
+    def handler_of(self, error: type[Exception]) -> Junction | None:
+        return next((to for errors, to in self.handlers if issubclass(error, errors)), None)
+
+    @property
+    def is_checked(self) -> bool:
+        """Code that catches errors needs its checks."""
+        return self.program.checked or self.is_in_try or bool(self.handlers)
 
     def check(self, failed: Value, error: type[Exception], message: str, *shown: Value) -> None:
-        if self.program.checked:
+        if self.is_checked:
             self.fail_if(failed, error, message, *shown)
 
     def fail(self, error: type[Exception], message: str, *shown: Value) -> NoReturn:
@@ -132,7 +150,7 @@ class Builder:
         self.note(obstacle)
         if self.program.seeks_obstacles and not (self._splits and isinstance(obstacle, Mismatch)):
             return Value(UNKNOWN)
-        self.fail(TypeError, verbatim(obstacle.problem))
+        return self.fail(TypeError, verbatim(obstacle.problem))
 
     # Values
 
@@ -142,8 +160,10 @@ class Builder:
     def convert(self, value: Value, type: Type) -> tuple[Operand, ...]:
         """The words of the value as a type that it has been joined into."""
         old = value.type
-        if old is type or type is UNKNOWN:
-            return value.words if old is type else ()
+        if type is UNKNOWN:
+            return ()
+        if old is type or old == type:
+            return value.words
         if isinstance(type, Union):
             return self._into_union(value, type)
         if isinstance(type, Composite):
@@ -337,7 +357,7 @@ class Builder:
     def _merge(self, arrivals: list[_Arrival], values: list[Value]) -> Value:
         if all(value is values[0] for value in values):
             return values[0]
-        type = reduce(join, (value.type for value in values))
+        type = join_all(value.type for value in values)
         columns = []
         for arrival, value in zip(arrivals, values, strict=True):
             with self.into(arrival.moves):
@@ -390,7 +410,7 @@ class Builder:
                 old = carried.get((depth, name))
                 first = entry[depth].get(name, NO_VALUE).type
                 new = join(old or first, value.type, widen)
-                if depth_of(new) > _DEEPEST_TYPE:
+                if depth_of(new) > DEEPEST_TYPE:
                     problem = f"{name} is nested more deeply with each pass of this loop"
                     raise Obstacle(problem, "keep the items in a list, or link objects of a class")
                 changed |= new != old
@@ -400,9 +420,9 @@ class Builder:
     def _carry(self, held: dict[Slot, Value], frames: Frames) -> None:
         sources: list[Operand] = []
         for (depth, name), target in held.items():
-            if (value := frames[depth].get(name)) is None and _has_no_room_for_nothing(target):
-                value = target  # it has been dropped, because nothing reads it
-            sources += self.convert(value or NO_VALUE, target.type)
+            # One that is missing has no value yet, or else nothing reads it any more.
+            missing = NO_VALUE if NO_VALUE.type in members_of(target.type) else target
+            sources += self.convert(frames[depth].get(name, missing), target.type)
         self._move(_variables(held), sources)
 
     def counted(
@@ -420,8 +440,8 @@ class Builder:
             limit = length()
             if known(limit) == 0:
                 self.jump(end)
-            limit = limit if isinstance(limit.type, Number) else fresh(COUNT)
-            type = Number(Kind.INT, 0, max(limit.type.high - 1, 0))
+            limit = limit if limit.words else fresh(COUNT)  # after an obstacle
+            type = Number(Kind.INT, 0, max(getattr(limit.type, "high", 0) - 1, 0))
             index = Value(type, (self.compute("copy", Word.INT, counter),))
             self.branch(self.test("lt", index, limit), lambda: NONE, lambda: self.jump(end))
             one_pass(index)
@@ -450,9 +470,5 @@ def fresh(type: Type) -> Value:
     return Value(type, tuple(map(Variable, words_of(type))))
 
 
-def _variables(held: dict[Slot, Value]) -> list[Any]:
-    return [word for value in held.values() for word in value.words]
-
-
-def _has_no_room_for_nothing(value: Value) -> bool:
-    return NO_VALUE.type not in members_of(value.type)
+def _variables(held: dict[Slot, Value]) -> list[Variable]:
+    return [word for value in held.values() for word in value.variables]

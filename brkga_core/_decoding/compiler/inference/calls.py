@@ -4,7 +4,7 @@ import inspect
 from abc import abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from types import FunctionType
 from typing import Any
 
@@ -13,22 +13,41 @@ from ..capture import is_users
 from ..library import SUBSTITUTES, iterators, syntax
 from ..library.primitives import FUSING
 from ..places import Mismatch, Obstacle
-from ..typed import Value
-from ..types import UNKNOWN, Composite, Computed, Extreme, Static, Union, describe
-from . import objects
+from ..typed import Operand, Value
+from ..types import (
+    BOOL,
+    DEEPEST_TYPE,
+    NEVER,
+    UNKNOWN,
+    Composite,
+    Computed,
+    Extreme,
+    Static,
+    Type,
+    Union,
+    depth_of,
+    describe,
+    join,
+)
+from . import construction
 from .arguments import bind, flattened, is_starred, named, spread
-from .builder import Unreachable, fresh
+from .builder import Junction, Unreachable, fresh
 from .classes import Generator, is_one_shot, method_of, refuse_unusable
 from .context import PRIMITIVES, Context, Keywords, Primitive, composite, items_of, static
-from .program import Walk, with_literals
+from .program import NONE, IsRecursive, Recursion, Walk, with_literals
 
 # A function may call itself for other types, as on the rows of a table, and that comes to an end.
 _MOST_ACTIVE = 12
+_RECURSION = Obstacle(
+    "this recursion cannot be compiled: it has a cache, a yield or a try, or ever deeper tuples",
+    "use a loop, with a list as the stack or a dict as the cache",
+)
+_PLACEHOLDER = typed.Function("", [], [], NONE)  # until the function that calls itself is made
 _MAY_BE_LAZY = {Computed, Composite}
 
 
 class Calls(Context):
-    active: tuple[core.Function, ...]
+    recursion: Recursion | None = None  # if the function that is being walked calls itself
 
     @abstractmethod
     def inline(self, function: core.Function, variables: Keywords) -> Value:
@@ -58,11 +77,11 @@ class Calls(Context):
 
     @contextmanager
     def entering(self, function: core.Function) -> Iterator[None]:
-        most = 1 if function in self.program.recursive else _MOST_ACTIVE
-        if self.active.count(function) >= most:
-            if not function.in_library:
-                self.program.recursive.add(function)
-            raise Obstacle("recursion cannot be compiled", "use a loop, with a list as the stack")
+        if self.active.count(function) >= _MOST_ACTIVE:
+            if function.in_library or function.is_generator or function.is_cached:
+                raise _RECURSION
+            self.program.recursive.add(function)
+            raise IsRecursive
         outer, self.active = self.active, (*self.active, function)
         try:
             yield
@@ -84,9 +103,9 @@ class Calls(Context):
         if isinstance(function, FunctionType) and is_users(function):
             lowered = self.program.lowered(function)
             return self._invoke(lowered, arguments, keywords, {}, name, function in FUSING)
-        if objects.can_construct(function):
+        if construction.can_construct(function):
             arguments, keywords = self._all_forced(arguments, keywords)
-            return objects.construct(self, function, arguments, keywords)
+            return construction.construct(self, function, arguments, keywords)
         refuse_unusable(Static(function))
         if not callable(function):
             raise Mismatch(f"{function!r:.40} cannot be called", "check what it may be here")
@@ -135,7 +154,9 @@ class Calls(Context):
         name: str = "",
         fuses: bool = False,
     ) -> Value:
-        given = bind(self, name or function.name, function.parameters, arguments, keywords, captured)
+        given = bind(
+            self, name or function.name, function.parameters, arguments, keywords, captured
+        )
         has_unknown = any(value.type is UNKNOWN for value in given.values())
         if has_unknown and (function.in_library or function in self.active):
             return Value(UNKNOWN)
@@ -144,15 +165,44 @@ class Calls(Context):
         variables = captured | given
         if function.is_generator:
             return composite(Generator(function), list(variables.values()), list(variables))
+        if function in self.program.recursive and function in self.active:
+            return self._call_itself(function, variables)
         with self.entering(function):
-            is_small = not (function.has_loops or function.kept_apart)
-            if is_small and (function.in_library or function.name == "lambda"):
+            if self._is_inlined(function):
                 return self.inline(function, variables)
             return self._call_walk(self._walk_for(function, variables), variables)
 
+    def _is_inlined(self, function: core.Function) -> bool:
+        if function.kept_apart or function in self.program.recursive:
+            return False
+        # Whatever may lead a function back to itself must be a part of it.
+        is_small = not function.has_loops and (function.in_library or function.name == "lambda")
+        return is_small or self.recursion is not None
+
+    def _call_itself(self, function: core.Function, variables: Keywords) -> Value:
+        recursion = self.recursion
+        if recursion is None or recursion.function is not function or self.handlers:
+            raise _RECURSION
+        pairs = zip(recursion.parameters, variables.values(), strict=True)
+        types = [join(type, value.type, widen=True) for type, value in pairs]
+        if max(map(depth_of, types), default=0) > DEEPEST_TYPE:
+            raise _RECURSION
+        recursion.parameters, result = types, fresh(recursion.result)
+        call = typed.Call(result.variables, _PLACEHOLDER, self._operands(variables, types))
+        recursion.calls.append(call)
+        self.body.append(call)
+        self.changes += 1
+        if recursion.result is NEVER:
+            raise Unreachable
+        return with_literals(result)
+
+    def _operands(self, variables: Keywords, types: list[Type]) -> tuple[Operand, ...]:
+        pairs = zip(variables.values(), types, strict=True)
+        return tuple([word for pair in pairs for word in self.convert(*pair)])
+
     def _walk_for(self, function: core.Function, variables: Keywords) -> Walk:
         types = tuple([value.type for value in variables.values()])
-        shared = function, types, self.place if function.in_library else None
+        shared = function, types, self.is_checked, self.place if function.in_library else None
         walks = self.program.walks
         for key in shared, (shared, self.path):
             if key in walks and self.program.is_current(walks[key]):
@@ -169,8 +219,17 @@ class Calls(Context):
         walk.makes_objects |= callee.makes_objects
         self.changes += callee.changes_memory
         result = fresh(function.result.type)
-        operands = tuple([word for value in variables.values() for word in value.words])
-        self.body.append(typed.Call(result.words, function, operands))
+        operands = self._operands(variables, callee.parameters)
+        call = typed.Call(result.variables, function, operands)
+        by_handler: dict[Junction, set[type[Exception]]] = {}
+        self.body.append(call)
+        for error in sorted(callee.errors, key=repr):
+            handler = self.handler_of(error)
+            (by_handler.setdefault(handler, set()) if handler else walk.errors).add(error)
+        for handler, errors in by_handler.items():
+            is_caught = fresh(BOOL)
+            call.caught.append((is_caught.variables[0], frozenset(errors)))
+            self.branch(is_caught, partial(self.jump, handler), lambda: NONE)
         if not callee.returns:
             raise Unreachable
         return with_literals(result)

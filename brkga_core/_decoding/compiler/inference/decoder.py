@@ -22,7 +22,7 @@ __all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
 def infer(
     program: Program, function: Any, data: dict[str, Any], input: Input, n: int, is_written: bool
 ) -> Walk:
-    """Its parameters are the address of the genes, and n. Genes that are written may be anything."""
+    """Its parameters are the genes' address and n. Genes that are written may be anything."""
     dtype = np.dtype(np.float32 if input == "keys" else np.int32)
     untouched = between(Kind.FLOAT, 0, 1) if input == "keys" else between(Kind.INT, 0, n - 1)
     element = element_of(dtype) if is_written else untouched._replace(numpy=True)
@@ -34,7 +34,9 @@ def infer(
         bound = {name: program.constant(value, is_literal=False) for name, value in data.items()}
         genes = Value(type, (*parameters.words, ONE.word))
         try:
-            return walker.split(walker.call(program.constant(function, False), [genes], bound), _fitness)
+            return walker.split(
+                walker.call(program.constant(function, False), [genes], bound), _fitness
+            )
         except Obstacle as obstacle:
             return walker.obstruct(obstacle)
 
@@ -47,5 +49,7 @@ def infer(
 
 def _fitness(result: Value) -> Value:
     if not isinstance(result.type, Number) and result.type is not UNKNOWN:
-        raise Mismatch(f"the decoder returns {describe(result.type)}", "return one number, the fitness")
+        raise Mismatch(
+            f"the decoder returns {describe(result.type)}", "return one number, the fitness"
+        )
     return result

@@ -29,7 +29,7 @@ from ..types import (
     is_tuple,
     members_of,
 )
-from . import numbers, objects
+from . import attributes, fields, numbers
 from .builder import NO_VALUE, ZERO
 from .classes import (
     is_array,
@@ -78,17 +78,17 @@ def _item_at(context: Context, sequence: Value, index: Value) -> Value:
 
 @primitive(primitives.new_buffer)
 def _new_buffer(context: Context, capacity: Value) -> Value:
-    return objects.new(context, primitives.Buffer, numbers.integer(context, capacity))
+    return fields.new(context, primitives.Buffer, numbers.integer(context, capacity))
 
 
 @primitive(primitives.buffer_like)
 def _buffer_like(context: Context, model: Value, capacity: Value) -> Value:
-    return objects.allocate(context, objects.layout_of(model), capacity)
+    return fields.allocate(context, fields.layout_of(model), capacity)
 
 
 @primitive(primitives.position)
 def _position(context: Context, index: Value, length: Value) -> Value:
-    return numbers.position(context, index, numbers.retyped(length, low=max(length.type.low, 0)))
+    return numbers.position(context, index, length)
 
 
 @primitive(primitives.slice_steps)
@@ -122,6 +122,12 @@ def _combine(context: Context, function: Value, items: Value) -> Value:
     if not is_tuple(items.type) or not items_of(items):
         return context.apply(functools.reduce, function, items)
     return functools.reduce(lambda *pair: context.call(function, pair, {}), items_of(items))
+
+
+@primitive(primitives.named_items)
+def _named_items(context: Context, named: Value) -> Value:
+    names = map(context.program.constant, getattr(named.type, "names", ()))
+    return tuple_of([tuple_of(pair) for pair in zip(names, items_of(named), strict=True)])
 
 
 @primitive(syntax.places)
@@ -158,7 +164,7 @@ def _is_orderable(context: Context, item: Value) -> Value:
 
 @primitive(primitives.is_frozen)
 def _is_frozen(context: Context, container: Value) -> Value:
-    layout = objects.layout_of(container)
+    layout = fields.layout_of(container)
     if not context.rely_on(layout, IS_LOCAL):
         return literal(True)
     is_mixed = context.rely_on(layout, FROZEN_COUNT)
@@ -176,7 +182,9 @@ def _has_tuned_sort(context: Context) -> Value:
 
 
 @primitive(primitives.tuned_sort)
-def _tuned_sort(context: Context, keys: Value, count: Value, room: Value, workspace: Value) -> Value:
+def _tuned_sort(
+    context: Context, keys: Value, count: Value, room: Value, workspace: Value
+) -> Value:
     start = context.compute("aligned", Word.ADDRESS, workspace.word)
     context.body.append(typed.Perform("tuned_sort", (keys.word, count.word, start, room.word)))
     return views.laid_out(context, np.dtype(np.int32), start, [count], frozenset([context.place]))
@@ -200,8 +208,8 @@ def _hash_code(context: Context, key: Value) -> Value:
         return context.apply(cls.__hash__, key)
     names = hashed_fields(cls)
     if names is None:
-        return objects.load(context, key, SERIAL)
-    return _polynomial(context, [objects.attribute(context, key, name) for name in names])
+        return fields.load(context, key, SERIAL)
+    return _polynomial(context, [attributes.attribute(context, key, name) for name in names])
 
 
 def _polynomial(context: Context, items: list[Value]) -> Value:
@@ -217,14 +225,16 @@ def _id(context: Context, value: Value) -> Value:
     if not isinstance(value.type, Reference):
         raise Obstacle(f"id of {describe(value.type)} cannot be compiled", "use the value itself")
     is_object = has_fields(python_class(value.type))
-    return objects.load(context, value, SERIAL) if is_object else context.number("serial", INT, value)
+    return (
+        fields.load(context, value, SERIAL) if is_object else context.number("serial", INT, value)
+    )
 
 
 @primitive(isinstance)
 def _isinstance(context: Context, value: Value, classes: Value) -> Value:
     wanted: Any = constant_argument(classes, "the class")
     if is_record(value.type) and _in_library_classes(wanted) and issubclass(dicts.Dict, wanted):
-        raise NotARecord(objects.layout_of(value).keys)
+        raise NotARecord(fields.layout_of(value).keys)
     return literal(any(issubclass(of(value.type), wanted) for of in (own_class, python_class)))
 
 

@@ -10,7 +10,7 @@ from ..library import dicts, lists, primitives, syntax
 from ..places import verbatim
 from ..typed import Value
 from ..types import UNKNOWN, Composite, Reference, is_tuple
-from . import numbers, objects
+from . import construction, fields, numbers
 from .arguments import make_tuple
 from .classes import is_array, is_record, own_class
 from .context import Context, composite, items_of, mismatch, one_or_several, primitive, tuple_of
@@ -33,14 +33,14 @@ def _getitem(context: Context, owner: Value, index: Value) -> Value:
     if is_array(owner.type):
         return indexing.get(context, owner, index)
     if own_class(owner.type) is primitives.Buffer:
-        return objects.load(context, owner, ITEM, index)
+        return fields.load(context, owner, ITEM, index)
     if is_tuple(owner.type):
         return _from_tuple(context, owner, index)
     if is_record(owner.type):
         key = _record_key(owner, index)
-        if key not in objects.layout_of(owner).keys:
+        if key not in fields.layout_of(owner).keys:
             context.fail(KeyError, verbatim(f"{key!r} is not in the dict"))
-        return objects.load(context, owner, key)
+        return fields.load(context, owner, key)
     if known(owner) is np.r_ or known(owner) is np.c_:
         stack = np.hstack if known(owner) is np.r_ else np.column_stack
         return context.apply(stack, tuple_of(one_or_several(index)))
@@ -51,8 +51,8 @@ def _getitem(context: Context, owner: Value, index: Value) -> Value:
 
 def _from_tuple(context: Context, owner: Value, index: Value) -> Value:
     items = items_of(owner)
-    if type(known(index)) is int and -len(items) <= known(index) < len(items):
-        return items[known(index)]  # type: ignore[no-any-return]
+    if isinstance(at := known(index), int) and -len(items) <= at < len(items):
+        return items[at]
     if isinstance(index.type, Composite) and index.type.kind is slice:
         ends = list(map(known, items_of(index)))
         if NotImplemented in ends or ends[2] == 0:
@@ -95,11 +95,11 @@ def _set(context: Context, owner: Value, index: Value, value: Value) -> Value:
         return context.apply(indexing.assign, owner, index, value)
     value = context.forced(value)
     if own_class(owner.type) is primitives.Buffer:
-        objects.store(context, owner, ITEM, value, index)
+        fields.store(context, owner, ITEM, value, index)
     elif is_record(owner.type):
-        if _record_key(owner, index) not in objects.layout_of(owner).keys:
-            raise NotARecord(objects.layout_of(owner).keys)
-        objects.store(context, owner, known(index), value)
+        if _record_key(owner, index) not in fields.layout_of(owner).keys:
+            raise NotARecord(fields.layout_of(owner).keys)
+        fields.store(context, owner, known(index), value)
     elif not special(context, owner, "setitem", index, value):
         raise mismatch("a list, a dict or an array", owner)
     return NONE
@@ -113,21 +113,19 @@ def _delitem(context: Context, owner: Value, index: Value) -> Value:
 
 
 @primitive(dict, splits=False)
-def _dict(context: Context, /, *items: Value, **fields: Value) -> Value:
-    keys = tuple(sorted(fields))
+def _dict(context: Context, /, *items: Value, **named: Value) -> Value:
+    keys = tuple(sorted(named))
     if not items and context.program.freezer.may_be_record(keys):
-        return objects.with_fields(context, objects.new(context, syntax.Record, keys=keys), fields)
-    made = context.apply(dicts.Dict, *items)
-    for key, value in fields.items():
-        with context.aside(key):
-            _put(context, value, made, context.program.constant(key))
-    return made
+        return construction.with_fields(
+            context, fields.new(context, syntax.Record, keys=keys), named
+        )
+    return context.apply(dicts.Dict, *items, **named)
 
 
 @primitive(syntax.record_get, splits=False)
 def _record_get(context: Context, record: Value, key: Value, default: Value = NONE) -> Value:
-    is_there = _record_key(record, key) in objects.layout_of(record).keys
-    return objects.load(context, record, known(key)) if is_there else default
+    is_there = _record_key(record, key) in fields.layout_of(record).keys
+    return fields.load(context, record, known(key)) if is_there else default
 
 
 def _record_key(record: Value, key: Value) -> str:

@@ -17,9 +17,10 @@ from .context import Context, primitive
 from .program import NONE, known, literal
 
 UNARY = (
-    "sqrt exp exp2 expm1 log log2 log10 log1p sin cos tan asin acos atan sinh cosh tanh asinh "
-    "acosh atanh cbrt fabs erf erfc"
-).split()
+    "sqrt", "exp", "exp2", "expm1", "log", "log2", "log10", "log1p", "sin", "cos", "tan", "asin",
+    "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "cbrt", "fabs",
+    "erf", "erfc",
+)  # fmt: skip
 BINARY = ["atan2", "hypot", "pow", "fmod", "copysign"]
 TESTS = ["isnan", "isinf", "isfinite"]
 _BITS = Number(Kind.INT, 0, 64)

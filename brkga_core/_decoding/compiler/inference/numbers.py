@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from ..freezing.views import fitted
 from ..places import Mismatch
@@ -39,8 +40,8 @@ def number_type(value: Value) -> Number:
     return value.type
 
 
-def retyped(value: Value, **changes: float) -> Value:
-    return Value(number_type(value)._replace(**changes), value.words)  # type: ignore[arg-type]
+def retyped(value: Value, **changes: Any) -> Value:
+    return Value(number_type(value)._replace(**changes), value.words)
 
 
 def integer(builder: Builder, value: Value) -> Value:
@@ -142,7 +143,9 @@ def _power(builder: Builder, kind: Kind, base: Value, exponent: Value) -> Value:
     message = "an integer to a power that may be negative: make the base a float"
     builder.check(binary(builder, "lt", exponent, ZERO), ValueError, message)
     rising = one.low >= 1 and other.low >= 0 and other.high < 64
-    return builder.number("integer_pow", monotone(kind, pow, one, other) if rising else INT, base, exponent)
+    return builder.number(
+        "integer_pow", monotone(kind, pow, one, other) if rising else INT, base, exponent
+    )
 
 
 def _compare(builder: Builder, name: str, left: Value, right: Value) -> Value:
@@ -227,7 +230,9 @@ def to_integer(builder: Builder, value: Value, rounding: Callable[..., float] = 
         return literal(fitted(rounding(number.low)))
     if rounding is not int:
         value = maths(builder, "rint" if rounding is round else rounding.__name__, [value], False)
-    builder.check(builder.test("ne", value, value), ValueError, "cannot convert float NaN to integer")
+    builder.check(
+        builder.test("ne", value, value), ValueError, "cannot convert float NaN to integer"
+    )
     builder.check(builder.test("too_large", value), OverflowError, "too large for an integer")
     return builder.number("to_integer", monotone(Kind.INT, rounding, number), value)
 

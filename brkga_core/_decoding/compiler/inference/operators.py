@@ -23,7 +23,7 @@ from ..types import (
     is_tuple,
     join,
 )
-from . import numbers, objects
+from . import attributes, numbers
 from .builder import FALSE, TRUE, ZERO
 from .classes import (
     ABSENT,
@@ -39,10 +39,9 @@ from .numpy import elementwise, views
 from .program import FROZEN_COUNT, NONE, NotARecord, known, literal
 
 _SYMBOLS = {
-    **{"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%"},
-    **{"pow": "**", "lshift": "<<", "rshift": ">>", "and_": "&", "or_": "|", "xor": "^"},
-    "matmul": "@",
-}
+    "add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%", "pow": "**",
+    "lshift": "<<", "rshift": ">>", "and_": "&", "or_": "|", "xor": "^", "matmul": "@",
+}  # fmt: skip
 _ORDER_SYMBOLS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _either_class = cache(operator.or_)  # as in isinstance(x, int | float)
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq", "ne": "ne"}
@@ -85,7 +84,9 @@ def _in_place(name: str, context: Context, left: Value, right: Value) -> Value:
     if isinstance(left.type, ArrayOf) and name != "matmul":
         return elementwise.update(context, name, left, right)
     if isinstance(left.type, Reference):
-        return special(context, left, f"i{name.rstrip('_')}", right) or _arithmetic(name, context, left, right)
+        return special(context, left, f"i{name.rstrip('_')}", right) or _arithmetic(
+            name, context, left, right
+        )
     return _arithmetic(name, context, left, right)
 
 
@@ -117,7 +118,9 @@ def compare(name: str, context: Context, left: Value, right: Value) -> Value:
     if name == "ne":
         result = special(context, left, "ne", right) if method_of(one, "__ne__") else None
         return result or _not(context, compare("eq", context, left, right))
-    result = _by_method(context, name, left, right) or _by_method(context, _MIRRORED[name], right, left)
+    result = _by_method(context, name, left, right) or _by_method(
+        context, _MIRRORED[name], right, left
+    )
     if result is None and name != "eq":
         raise _unsupported(_ORDER_SYMBOLS[name], left, right)
     return result or _is(context, left, right)
@@ -140,13 +143,15 @@ def _by_method(context: Context, name: str, left: Value, right: Value) -> Value 
             return _not(context, compare("lt", context, right, left))
         return _not(context, compare("lt", context, left, right)) if name == "ge" else None
     if dataclasses.is_dataclass(cls) and cls is own_class(other):
-        return compare(name, context, compared_fields(context, left), compared_fields(context, right))
+        return compare(
+            name, context, compared_fields(context, left), compared_fields(context, right)
+        )
     return None
 
 
 def compared_fields(context: Context, owner: Value) -> Value:
     names = [field.name for field in dataclasses.fields(own_class(owner.type)) if field.compare]
-    return tuple_of([objects.attribute(context, owner, name) for name in names])
+    return tuple_of([attributes.attribute(context, owner, name) for name in names])
 
 
 def _compare_tuples(context: Context, name: str, left: list[Value], right: list[Value]) -> Value:
@@ -194,7 +199,10 @@ def _is(context: Context, left: Value, right: Value) -> Value:
         is_alike = own_class(one) is own_class(other)
         return numbers.binary(context, "eq", left, right) if is_alike else FALSE
     if isinstance(one, Composite) and not is_tuple(one):
-        same = [context.apply(operator.is_, *pair) for pair in zip(items_of(left), items_of(right), strict=True)]
+        same = [
+            context.apply(operator.is_, *pair)
+            for pair in zip(items_of(left), items_of(right), strict=True)
+        ]
     elif isinstance(one, ArrayOf):
         words = zip(left.words, right.words, strict=True)
         same = [context.test("eq", Value(COUNT, (a,)), Value(COUNT, (b,))) for a, b in words]
@@ -223,7 +231,11 @@ def _bool(context: Context, value: Value = FALSE) -> Value:
         return context.test("ne", value, ZERO)
     if is_array(type):
         raise Mismatch("an array is neither true nor false", "use .any(), .all() or len()")
-    if is_record(type) or is_tuple(type) or (method_of(type, "__len__") and not method_of(type, "__bool__")):
+    if (
+        is_record(type)
+        or is_tuple(type)
+        or (method_of(type, "__len__") and not method_of(type, "__bool__"))
+    ):
         return numbers.truth(context, _len(context, value))
     return context.apply(bool, special(context, value, "bool") or TRUE)
 
@@ -276,7 +288,9 @@ def _extreme(choose: Any, context: Context, *given: Value, **options: Value) -> 
         given = tuple(items_of(given[0]))
     if len(given) > 1 and not options and all(isinstance(each.type, Number) for each in given):
         return reduce(partial(numbers.extreme, context, choose), given)
-    return context.apply(functions.least if choose is min else functions.greatest, *given, **options)
+    return context.apply(
+        functions.least if choose is min else functions.greatest, *given, **options
+    )
 
 
 def _register() -> None:

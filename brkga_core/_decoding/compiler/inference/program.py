@@ -11,7 +11,7 @@ from ..freezing.freezer import Freezer
 from ..lowering.statements import lower
 from ..places import Refusal
 from ..typed import Datum, Literal, Operand, Root, Value
-from ..types import Kind, Label, Layout, Number, Static, Type, Word, between, words_of
+from ..types import NEVER, Kind, Label, Layout, Number, Static, Type, Word, between, words_of
 
 # Facts about a layout that a walk may rely on, besides the types of its fields.
 FIELD_NAMES, IS_LOCAL, FROZEN_COUNT = "#names", "#local", "#frozen"
@@ -24,6 +24,20 @@ class NotARecord(Exception):
 
     def __init__(self, keys: tuple[str, ...]) -> None:
         self.keys = frozenset(keys)
+
+
+class IsRecursive(Exception):
+    """One more function has been found to call itself, so all are walked again."""
+
+
+@dataclass
+class Recursion:
+    """What the walks of a function that calls itself have found. They go on until it settles."""
+
+    function: core.Function
+    parameters: list[Type]
+    result: Type = NEVER
+    calls: list[typed.Call] = field(default_factory=list)
 
 
 class Finding(NamedTuple):
@@ -40,7 +54,9 @@ class Walk:
     relies_on: dict[tuple[Layout, str], Any] = field(default_factory=dict)
     makes_objects: bool = False  # then each caller gets a walk of its own, with its own layouts
     changes_memory: bool = False
+    parameters: list[Type] = field(default_factory=list)
     returns: bool = False
+    errors: set[type[Exception]] = field(default_factory=set)  # that it may raise
 
 
 class Program:

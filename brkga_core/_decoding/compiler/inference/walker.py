@@ -10,18 +10,33 @@ from typing import Any
 
 from .. import core, typed
 from ..library import primitives, syntax
-from ..places import Mismatch, Obstacle, Place, verbatim
+from ..places import Mismatch, Obstacle, Place, out_of_scratch, verbatim
 from ..typed import Value
-from ..types import UNKNOWN, Composite, Kind, Number, Static, Type, Union, describe, members_of, unbounded
-from .builder import NO_VALUE, Carried, Junction, Live, Unreachable, fresh
+from ..types import (
+    DEEPEST_TYPE,
+    UNKNOWN,
+    Composite,
+    Kind,
+    Number,
+    Reference,
+    Static,
+    Type,
+    Union,
+    depth_of,
+    describe,
+    join,
+    members_of,
+    unbounded,
+)
+from .builder import NO_VALUE, Carried, Handlers, Junction, Live, Unreachable, fresh
 from .calls import Calls, is_lazy
 from .classes import Generator, is_one_shot, is_record, is_sequence, method_of, refuse_unusable
 from .context import Keywords, composite, items_of, without
 from .numbers import truth
 from .numpy.views import forced
-from .program import NONE, Finding, NotARecord, Program, Walk, known, with_literals
+from .program import NONE, Finding, NotARecord, Program, Recursion, Walk, known, with_literals
 
-Consumer = Callable[[Value], None]
+Consumer = Callable[[Value], Value]
 
 _NEVER_LAZY = Number, Static
 _QUESTIONS = bool, operator.not_, operator.is_, operator.is_not, isinstance
@@ -68,21 +83,53 @@ class Walker(Calls):
         with suppress(Unreachable):
             result = self.forced(work())
             walk.returns = True
-        words: list[Any] = [word for value in parameters for word in value.words]
+        words = [word for value in parameters for word in value.variables]
         walk.function = typed.Function(name, words, self.body, result)
         walk.changes_memory = self.changes > 0
         return walk
 
     def specialise(self, function: core.Function, variables: Keywords) -> Walk:
+        types = {name: value.type for name, value in variables.items()}
+        if function not in self.program.recursive:
+            return self._walk(function, types, None)
+        found = Recursion(function, list(types.values()))
+        while True:
+            assumed, found.calls = (found.parameters, found.result), []
+            walk = self._walk(function, dict(zip(types, found.parameters, strict=True)), found)
+            if assumed == (found.parameters, found.result):
+                break
+        assert walk.function is not None
+        walk.function.out_of_scratch = out_of_scratch(function.place)
+        for call in found.calls:
+            call.function = walk.function
+        return walk
+
+    def _walk(
+        self, function: core.Function, types: dict[str, Type], recursion: Recursion | None
+    ) -> Walk:
         place = self.place if function.in_library else function.place
         inner = Walker(self.program, place, self.path, self.active)
-        parameters = {name: fresh(value.type) for name, value in variables.items()}
-        own = {name: with_literals(value) for name, value in parameters.items()}
-        walk = inner.finish(
-            function.name, list(parameters.values()), lambda: inner.inline(function, own)
-        )
+        inner.is_in_try, inner.recursion = self.is_checked, recursion
+        parameters = {name: fresh(type) for name, type in types.items()}
+
+        def work() -> Value:
+            own = {name: with_literals(value) for name, value in parameters.items()}
+            result = inner.forced(inner.inline(function, own))
+            if recursion is None:
+                return result
+            recursion.result = join(recursion.result, result.type, widen=True)
+            if depth_of(recursion.result) > DEEPEST_TYPE:
+                recursion.result = UNKNOWN
+                inner.obstruct(Obstacle("this gives ever deeper tuples", "link objects instead"))
+            return Value(recursion.result, inner.convert(result, recursion.result))
+
+        walk = inner.finish(function.name, list(parameters.values()), work)
         assert walk.function is not None
-        walk.function.in_library, walk.function.kept_apart = function.in_library, function.kept_apart
+        walk.parameters = list(types.values())
+        walk.function.in_library, walk.function.kept_apart = (
+            function.in_library,
+            function.kept_apart,
+        )
         return walk
 
     def inline(
@@ -128,12 +175,14 @@ class Walker(Calls):
                 self.jump(call.blocks[block])
             case core.Loop():
                 self._at(call, statement, lambda: self._loop(call, statement))
+            case core.Try():
+                self._try(call, statement)
             case core.Return(expression):
                 self.jump(call.returns, self.forced(self._expression(call, expression)))
             case core.Yield(expression):
                 assert call.consumer is not None
                 item = self.forced(self._expression(call, expression))
-                self._at(call, statement, lambda: call.consumer(item) or NONE)  # type: ignore
+                self._at(call, statement, partial(call.consumer, item))
             case core.Raise():
                 self._at(call, statement, lambda: self._raise(call, statement))
 
@@ -141,7 +190,9 @@ class Walker(Calls):
         """After a test such as `x is None`, each branch knows more about the variable."""
         name = _asked_about(statement.test)
         value = self.frames[call.depth].get(name, NO_VALUE)
-        outcomes = self._outcomes(call, statement.test, name) if isinstance(value.type, Union) else {}
+        outcomes = (
+            self._outcomes(call, statement.test, name) if isinstance(value.type, Union) else {}
+        )
 
         def side(outcome: bool, body: list[core.Statement]) -> Value:
             narrowed = value
@@ -152,7 +203,9 @@ class Walker(Calls):
             return self._statements(call, body)
 
         test, live = self._expression(call, statement.test), call.live(statement.live)
-        self.branch(test, lambda: side(True, statement.yes), lambda: side(False, statement.no), live)
+        self.branch(
+            test, lambda: side(True, statement.yes), lambda: side(False, statement.no), live
+        )
 
     def _outcomes(self, call: _Activation, test: core.Expression, name: str) -> dict[Type, Any]:
         """The test's value for each member of the variable's type, where that alone decides it."""
@@ -165,6 +218,27 @@ class Walker(Calls):
         types = {member: self.probe(partial(with_member, member)) for member in members}
         del self.walk.findings[findings:]
         return {member: known(Value(type)) for member, type in types.items()}
+
+    def _try(self, call: _Activation, statement: core.Try) -> None:
+        """Each handler follows a block that a failed check jumps to the end of."""
+        end, outer = self.junction(call.live(statement.live)), self.handlers
+
+        def attempt(handlers: Handlers, waiting: list[Any]) -> Value:
+            if waiting:
+                errors, handler = waiting[0]
+                raised = self.junction(call.live(statement.live_in_handlers))
+                self.block(raised, lambda: attempt((*handlers, (errors, raised)), waiting[1:]))
+                self._statements(call, handler)
+                self.jump(end)
+            self.handlers = (*handlers, *outer)
+            try:
+                self._statements(call, statement.body)
+            finally:
+                self.handlers = outer
+            self._statements(call, statement.otherwise)
+            self.jump(end)
+
+        self.block(end, lambda: attempt((), statement.handlers))
 
     def _at(self, call: _Activation, node: Any, work: Callable[[], Value]) -> Value:
         """Do the work of a node, which is then to blame for obstacles, unless in the library."""
@@ -180,7 +254,7 @@ class Walker(Calls):
             self.place, self.path = place, path
 
     def _raise(self, call: _Activation, statement: core.Raise) -> Value:
-        message, shown = "", []
+        message, shown = "", list[Value]()
         for part in statement.message:
             if isinstance(part, str):
                 message += verbatim(part)
@@ -208,11 +282,12 @@ class Walker(Calls):
     def _loop(self, call: _Activation, loop: core.Loop) -> Value:
         live = call.live(loop.live)
 
-        def one_pass(item: Value = NONE) -> None:
+        def one_pass(item: Value = NONE) -> Value:
             if loop.name:
                 self.assign(call.depth, loop.name, item)
             self._statements(call, loop.body)
             self.keep_only(live)
+            return NONE
 
         items = self._expression(call, loop.items) if loop.items else None
         self.keep_only(live)
@@ -241,8 +316,8 @@ class Walker(Calls):
                 self._carried_by_this_loop(changing),
             )
             return NONE
-        if is_record(type):
-            raise NotARecord(type.layout.keys)  # type: ignore[union-attr]
+        if isinstance(type, Reference) and is_record(type):
+            raise NotARecord(type.layout.keys)
         if (method := method_of(type, "__iter__")) and not method_of(type, "__next__"):
             return self._iterate(self.apply(method, items), consumer, changing)
         if isinstance(known(items), enum.EnumType):
@@ -254,14 +329,14 @@ class Walker(Calls):
     def _generate(self, function: core.Function, generator: Value, consumer: Consumer) -> Value:
         """The generator's body is inlined, and the loop's body in the place of each yield."""
         assert isinstance(generator.type, Composite)
-        outer = self.active
+        outer = self.active, self.handlers
 
-        def consume(item: Value) -> None:
-            inner, self.active = self.active, outer
+        def consume(item: Value) -> Value:
+            inner, (self.active, self.handlers) = (self.active, self.handlers), outer
             try:
-                consumer(item)
+                return consumer(item)
             finally:
-                self.active = inner
+                self.active, self.handlers = inner
 
         with self.entering(function):
             variables = dict(zip(generator.type.names, items_of(generator), strict=True))
@@ -278,8 +353,12 @@ class Walker(Calls):
                 return self._call(call, expression)
             case core.Name():
                 value = self.frames[call.depth].get(expression.name, NO_VALUE)
-                if isinstance(value.type, Static | Union) and NO_VALUE.type in members_of(value.type):
-                    return self._at(call, expression, lambda: self._assigned(expression.name, value))
+                if isinstance(value.type, Static | Union) and NO_VALUE.type in members_of(
+                    value.type
+                ):
+                    return self._at(
+                        call, expression, lambda: self._assigned(expression.name, value)
+                    )
                 return value
             case core.Do(body, result):
                 self._statements(call, body)
@@ -308,7 +387,11 @@ class Walker(Calls):
             if changes != self.changes:
                 with self.into(earlier):
                     values[at] = self.forced(values[at])
-        if known(values[0]) is bool and len(values) == 2 and getattr(values[1].type, "kind", None) is Kind.BOOL:
+        if (
+            known(values[0]) is bool
+            and len(values) == 2
+            and getattr(values[1].type, "kind", None) is Kind.BOOL
+        ):
             return truth(self, values[1])  # every test is such a call, so it is worth a shorter way
         count = 1 + len(node.arguments)
         keywords = dict(zip(node.keywords, values[count:], strict=True))
@@ -320,6 +403,8 @@ def _asked_about(test: core.Expression) -> str:
     match test:
         case core.Name(name):
             return name
-        case core.Call(core.Constant(function), [first, *_]) if any(function is q for q in _QUESTIONS):
+        case core.Call(core.Constant(function), [first, *_]) if any(
+            function is q for q in _QUESTIONS
+        ):
             return _asked_about(first)
     return ""

@@ -60,7 +60,8 @@ class _Resolver:
             self._substitutes |= getattr(substitutes, each.name) if each <= likeness else {}
         in_order = substitutes.in_order if likeness >= Likeness.RISING_SETS else lambda items: items
         helpers = {"resolve": self.resolve, "in_order": in_order, "integer": _integer}
-        self._runtime = CellType(SimpleNamespace(**arithmetic.FUNCTIONS, **helpers))
+        operators = arithmetic.FUNCTIONS | {"matmul": substitutes.dot}
+        self._runtime = CellType(SimpleNamespace(**operators, **helpers))
         self._functions: dict[FunctionType, Function] = {}
 
     def resolve(self, callee: Any) -> Any:
@@ -86,7 +87,9 @@ class _Resolver:
 
     def _function(self, original: FunctionType) -> Function:
         if original not in self._functions:
-            self._functions[original] = self._rewrite(original) if is_written(original) else original
+            self._functions[original] = (
+                self._rewrite(original) if is_written(original) else original
+            )
         return self._functions[original]
 
     def _rewrite(self, original: FunctionType) -> Function:

@@ -71,9 +71,8 @@ class _Rewriter(ast.NodeTransformer):
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
         self.generic_visit(node)
         if self._with_operators and not any(isinstance(op, ast.Is | ast.IsNot) for op in node.ops):
-            node.left, *node.comparators = (
-                _runtime("wide", each, each) for each in (node.left, *node.comparators)
-            )
+            node.left = _runtime("wide", node.left, node.left)
+            node.comparators = [_runtime("wide", each, each) for each in node.comparators]
         return node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inference.numpy.reductions import LANES
 from ..library.primitives import is_orderable
 from .arithmetic import FUNCTIONS, wide, wrapped
 
@@ -59,7 +60,10 @@ _ITERATING = (
 )
 RISING_SETS: Table = {
     **{function: partial(_with_sets_in_order, function) for function in _ITERATING},
-    **{(cls, "extend"): partial(_with_sets_in_order, cls.extend) for cls in (list, collections.deque)},
+    **{
+        (cls, "extend"): partial(_with_sets_in_order, cls.extend)
+        for cls in (list, collections.deque)
+    },
     (set, "pop"): _pop_least,
 }
 
@@ -68,23 +72,42 @@ def _sum(items: Any, /, start: Any = 0) -> Any:
     return reduce(FUNCTIONS["add"], in_order(items), start)
 
 
+def _in_order_along(array: Any, axis: int | None) -> Any:
+    return np.cumsum(array, axis).take(-1, axis) if array.size else np.sum(array, axis)
+
+
+def _in_lanes(array: Any) -> Any:
+    """Along the last axis, as inference/numpy/reductions.py adds."""
+    whole = array.shape[-1] // LANES * LANES
+    groups = array[..., :whole].reshape(*array.shape[:-1], whole // LANES, LANES)
+    a, b, c, d = np.moveaxis(_in_order_along(groups, -2), -1, 0)
+    return reduce(np.add, np.moveaxis(array[..., whole:], -1, 0), (a + b) + (c + d))
+
+
 def _array_sum(a: Any, axis: Any = None, **options: Any) -> Any:
-    """From left to right, where NumPy adds floats in pairs."""
+    """In the order of compiled code, where NumPy adds floats in pairs."""
     array = wide(np.asarray(a))
-    if array.dtype.kind != "f" or array.size == 0 or options or isinstance(axis, tuple):
+    if array.dtype.kind != "f" or options or isinstance(axis, tuple):
         return np.sum(array, axis, **options)
-    return np.cumsum(array, axis).take(-1, axis)
+    if array.ndim < 2 or array.shape[-1] < LANES or axis not in (None, -1, array.ndim - 1):
+        return _in_order_along(array, axis)
+    return _in_order_along(_in_lanes(array), None) if axis is None else _in_lanes(array)
 
 
 def _mean(a: Any, axis: Any = None, **options: Any) -> Any:
     total = _array_sum(np.asarray(a, float), axis, **options)
-    return total / (np.size(a) // np.size(total))
+    return total / (np.size(a) // max(np.size(total), 1))
 
 
-def _dot(a: Any, b: Any) -> Any:
-    if np.ndim(a) == 0 or np.ndim(b) != 1:
-        return np.dot(wide(a), wide(b))
-    return _array_sum(wide(np.asarray(a)) * wide(np.asarray(b)), -1)
+def dot(a: Any, b: Any) -> Any:
+    left, right = wide(np.asarray(a)), wide(np.asarray(b))
+    if 0 in (left.ndim, right.ndim) or np.result_type(left, right).kind != "f":
+        return np.dot(left, right)
+    if left.shape[-1] != len(right):
+        raise ValueError(f"shapes {left.shape} and {right.shape} are not aligned")
+    return (
+        _in_lanes(left * right) if right.ndim == 1 else _in_order_along(left[..., None] * right, -2)
+    )
 
 
 def _widening(function: Callable[..., Any], /, *given: Any, **named: Any) -> Any:
@@ -101,8 +124,14 @@ _WIDENED = (
 )
 WIDE_NUMBERS: Table = {
     **{function: partial(_widening, function) for function in _WIDENED},
-    **{sum: _sum, divmod: _divmod, np.sum: _array_sum, np.mean: _mean, np.dot: _dot},
-    **{(np.ndarray, "sum"): _array_sum, (np.ndarray, "mean"): _mean, (np.ndarray, "dot"): _dot},
+    sum: _sum,
+    divmod: _divmod,
+    np.sum: _array_sum,
+    np.mean: _mean,
+    np.dot: dot,
+    (np.ndarray, "sum"): _array_sum,
+    (np.ndarray, "mean"): _mean,
+    (np.ndarray, "dot"): dot,
     pow: lambda *given: FUNCTIONS["pow"](*given) if len(given) == 2 else pow(*map(int, given)),
     np.bitwise_count: lambda number: wide(np.bitwise_count(wide(number))),
 }

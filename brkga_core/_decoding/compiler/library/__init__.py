@@ -19,4 +19,12 @@ from . import array_methods, array_search, functions, heaps, iterators, numbers
 from .primitives import SUBSTITUTES
 
 # Importing these, and so the rest, fills the table.
-__all__ = ["SUBSTITUTES", "array_methods", "array_search", "functions", "heaps", "iterators", "numbers"]
+__all__ = [
+    "SUBSTITUTES",
+    "array_methods",
+    "array_search",
+    "functions",
+    "heaps",
+    "iterators",
+    "numbers",
+]

@@ -1,5 +1,6 @@
 """The attributes and methods of arrays and of numbers."""
 
+import operator
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ class ArrayMethods(_Shared):
     argmin, argmax, argsort, argpartition = np.argmin, np.argmax, np.argsort, np.argpartition
     std, var, cumsum, cumprod, dot, trace = np.std, np.var, np.cumsum, np.cumprod, np.dot, np.trace
     nonzero, searchsorted, take, repeat = np.nonzero, np.searchsorted, np.take, np.repeat
+    __getitem__, __len__, __contains__ = operator.getitem, len, operator.contains
     ravel, swapaxes, diagonal = np.ravel, np.swapaxes, np.diagonal
 
     def reshape(self: Any, *shape: Any) -> Any:

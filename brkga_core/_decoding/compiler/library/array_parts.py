@@ -91,7 +91,7 @@ def insert(arr: Any, obj: int, values: Any) -> Any:
 
 
 @implements(np.tile)
-def tile(A: Any, reps: Any) -> Any:  # noqa: N803
+def tile(A: Any, reps: Any) -> Any:
     if not is_fixed(reps) or len(reps) == 1:
         array = at_least_1d(A)
         length = array.shape[-1]

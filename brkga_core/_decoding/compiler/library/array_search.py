@@ -117,8 +117,12 @@ def digitize(x: Any, bins: Any, right: bool = False) -> Any:
 
 
 @implements(np.interp)
-def interp(x: Any, xp: Any, fp: Any) -> Any:
+def interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
     def at(value: float) -> float:
+        if left is not None and value < xp[0]:
+            return float(left)
+        if right is not None and value > xp[-1]:
+            return float(right)
         after = bisect_right(xp, value)
         if after == 0 or after == len(xp):
             return float(fp[max(after - 1, 0)])

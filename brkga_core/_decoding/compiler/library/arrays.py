@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .primitives import MISSING, ByValue, combine, each, fusing, implements, is_fixed, refuse
+from .primitives import (
+    MISSING,
+    ByValue,
+    combine,
+    each,
+    fusing,
+    implements,
+    is_fixed,
+    item_at,
+    refuse,
+)
 from .syntax import places
 
 
@@ -85,7 +95,7 @@ def linspace(start: float, stop: float, num: int = 50, endpoint: bool = True) ->
 
 
 @implements(np.eye)
-def eye(N: int, M: int | None = None, k: int = 0, dtype: Any = float) -> Any:  # noqa: N803
+def eye(N: int, M: int | None = None, k: int = 0, dtype: Any = float) -> Any:
     return converted(np.arange(N)[:, None] + k == np.arange(N if M is None else M), dtype)
 
 
@@ -171,6 +181,22 @@ def degrees(x: Any) -> Any:
 @implements(np.divmod)
 def quotients_and_rests(one: Any, other: Any) -> tuple[Any, Any]:
     return np.floor_divide(one, other), np.mod(one, other)
+
+
+def times_matrix(left: Any, matrix: Any) -> Any:
+    """It adds up multiples of the matrix's rows, which lie together in memory."""
+    is_whole = np.result_type(left, matrix, np.int64) is np.result_type(np.int64)
+    made = zeros((*left.shape[:-1], matrix.shape[1]), np.int64 if is_whole else float)
+    _add_multiples(made, left, matrix)
+    return made
+
+
+def _add_multiples(total: Any, factors: Any, matrix: Any) -> None:
+    for at, factor in enumerate(factors):
+        if factors.ndim > 1:
+            _add_multiples(total[at], factor, matrix)
+        else:
+            total += factor * item_at(matrix, at)
 
 
 @implements(np.outer)
@@ -301,7 +327,9 @@ def _as_rows(given: Any, rows: Any, axis: int) -> Any:
 def apply_at(function: Any, array: Any, indices: Any, values: Any) -> None:
     """As in np.add.at."""
     parts = each(np.ravel, indices if is_fixed(indices) else (indices,))
-    given = np.ravel(np.broadcast_to(values, np.shape(indices[0] if is_fixed(indices) else indices)))
+    given = np.ravel(
+        np.broadcast_to(values, np.shape(indices[0] if is_fixed(indices) else indices))
+    )
     for at in range(len(given)):
         place = each(lambda part: part[at], parts)  # noqa: B023
         array[place] = function(array[place], given[at])

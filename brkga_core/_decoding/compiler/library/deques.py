@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 from typing import Any
 
-from .primitives import buffer_like, implements, new_buffer, position, apart
+from .primitives import apart, buffer_like, implements, new_buffer, position
 from .sequences import Sequence
 
 _FIRST_CAPACITY = 16

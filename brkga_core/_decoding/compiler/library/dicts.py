@@ -7,7 +7,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from .lists import List, make_list, sorted_list
-from .primitives import MISSING, ByValue, implements, is_frozen, is_same, new_buffer
+from .primitives import (
+    MISSING,
+    ByValue,
+    each,
+    implements,
+    is_frozen,
+    is_same,
+    named_items,
+    new_buffer,
+)
 from .sets import Set
 from .tables import DELETED, END, Table
 
@@ -16,10 +25,10 @@ class Dict(Table):
     shown_as = "dict"
     stands_for: type = dict
 
-    def __init__(self, items: Any = ()) -> None:
+    def __init__(self, items: Any = (), /, **named: Any) -> None:
         super().__init__()
         self.contents = new_buffer(self.capacity)  # the value of each entry
-        self.update(items)
+        self.update(items, **named)
 
     def __getitem__(self, key: Any) -> Any:
         entry = self._find(key)
@@ -87,9 +96,10 @@ class Dict(Table):
     def move_to_end(self, key: Any) -> None:
         self[key] = self.pop(key)
 
-    def update(self, items: Any) -> None:
+    def update(self, items: Any = (), /, **named: Any) -> None:
         for key, value in items.items() if isinstance(items, Dict) else items:
             self[key] = value
+        each(lambda item: self.__setitem__(*item), named_items(named))
 
     def copy(self) -> Dict:
         return Dict(self)
@@ -137,13 +147,13 @@ class Keys(_View):
         return key in self.owner
 
     def __and__(self, other: Any) -> Set:
-        return Set(self) & other
+        return Set(self).intersection(other)
 
     def __or__(self, other: Any) -> Set:
-        return Set(self) | other
+        return Set(self).union(other)
 
     def __sub__(self, other: Any) -> Set:
-        return Set(self) - other
+        return Set(self).difference(other)
 
 
 class Values(_View):
@@ -167,8 +177,8 @@ class DefaultDict(Dict):
     shown_as = "defaultdict"
     stands_for = collections.defaultdict
 
-    def __init__(self, default_factory: Any = None, items: Any = ()) -> None:
-        super().__init__(items)
+    def __init__(self, default_factory: Any = None, items: Any = (), /, **named: Any) -> None:
+        super().__init__(items, **named)
         self.default_factory = default_factory
 
     def copy(self) -> DefaultDict:
@@ -215,8 +225,9 @@ class Counter(Dict):
     def __iand__(self, other: Counter) -> Counter:
         return self._become(self & other)
 
-    def update(self, items: Any) -> None:
+    def update(self, items: Any = (), /, **named: Any) -> None:
         self._count(items, 1)
+        each(lambda item: self.__setitem__(item[0], self[item[0]] + item[1]), named_items(named))
 
     def subtract(self, items: Any) -> None:
         self._count(items, -1)

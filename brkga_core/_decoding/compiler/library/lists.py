@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from .primitives import (
     MISSING,
+    apart,
     buffer_like,
     each,
     hash_code,
@@ -16,7 +17,6 @@ from .primitives import (
     item_at,
     new_buffer,
     position,
-    apart,
     slice_steps,
 )
 from .sequences import Sequence

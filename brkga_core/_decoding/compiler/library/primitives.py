@@ -112,6 +112,11 @@ def combine(function: Callable[[Any, Any], Any], items: tuple[Any, ...]) -> Any:
     return function(combine(function, items[:-1]), items[-1]) if len(items) > 1 else items[0]
 
 
+def named_items(named: dict[str, Any]) -> tuple[tuple[str, Any], ...]:
+    """Of what ** has collected."""
+    return tuple(named.items())
+
+
 def is_fixed(candidate: Any) -> bool:
     """Whether it is a tuple whose length is known when it is compiled."""
     return isinstance(candidate, tuple)

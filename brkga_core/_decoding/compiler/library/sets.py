@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .lists import sorted_list
-from .primitives import combine, each, implements, is_frozen, is_orderable, apart
+from .primitives import apart, combine, each, implements, is_frozen, is_orderable
 from .tables import END, Table
 
 
@@ -108,7 +108,17 @@ class Set(Table):
     def isdisjoint(self, other: Any) -> bool:
         return not any(item in self for item in _in_any_order(other))
 
-    __or__, __and__, __sub__, __xor__ = union, intersection, difference, symmetric_difference
+    def __or__(self, other: Any) -> Set:
+        return self.union(other)
+
+    def __and__(self, other: Any) -> Set:
+        return self.intersection(other)
+
+    def __sub__(self, other: Any) -> Set:
+        return self.difference(other)
+
+    def __xor__(self, other: Any) -> Set:
+        return self.symmetric_difference(other)
 
     def __ior__(self, other: Any) -> Set:
         self.update(other)

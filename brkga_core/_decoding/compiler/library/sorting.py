@@ -14,6 +14,7 @@ from .primitives import apart, has_tuned_sort, implements, is_fixed, tuned_sort
 Before = Callable[[Any, Any], Any]
 
 _SHORT = 12  # a run of up to this many is sorted by insertion
+_FEW = 16  # up to this many keys are ranked by counting
 _GRID = 1 << 24  # the tuned sort takes multiples of 1 / _GRID that are below 1
 _SORT_ARRAYS, _SORT_PADDING = 9, 256  # its workspace, as the device backends size it
 
@@ -27,8 +28,10 @@ def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Arra
 
     order, spare = np.arange(count), np.empty(count, np.int64)
     steps = np.empty(count + 16, np.float32)  # the tuned sort reads whole vectors
-    spread = count > _SHORT and has_tuned_sort() and _put_on_grid(keys, count, reverse, steps)
-    if spread:
+    spread = (count <= _FEW or has_tuned_sort()) and _put_on_grid(keys, count, reverse, steps)
+    if spread and count <= _FEW:
+        _rank_by_counting(steps[:count], order)
+    elif spread:
         room = (count + 15 & ~15) + _SORT_PADDING
         order[:] = tuned_sort(steps, count, room, np.empty(_SORT_ARRAYS * room + 16, np.int32))
     # What is left to sort are the runs that share a step, which are few and short.
@@ -57,6 +60,15 @@ def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
         steps[index] = np.floor(steps[index]) / _GRID
     steps[count:] = 0
     return True
+
+
+def _rank_by_counting(steps: Array, order: Array) -> None:
+    """It has no branch that depends on the keys."""
+    for index, step in enumerate(steps):
+        rank = 0
+        for other, rival in enumerate(steps):
+            rank += int((rival < step) | (rival == step) & (other < index))
+        order[rank] = index
 
 
 def _leading_number(key: Any) -> float:

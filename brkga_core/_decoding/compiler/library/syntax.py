@@ -79,7 +79,7 @@ def call_with(function: Callable[..., Any], arguments: Any) -> Any:
     return function(*arguments)
 
 
-def init_after(cls: type, owner: Any, /, *arguments: Any, **keywords: Any) -> None:
+def init_after(cls: Any, owner: Any, /, *arguments: Any, **keywords: Any) -> None:
     super(cls, owner).__init__(*arguments, **keywords)
 
 
@@ -109,6 +109,23 @@ def search(container: Any, wanted: Any) -> bool:
         if is_same(item, wanted):
             return True
     return False
+
+
+def can_unpack(items: Any, count: int, star: int | None) -> bool:
+    if not isinstance(items, list | tuple | range):
+        return False
+    return len(items) == count if star is None else len(items) >= count - 1
+
+
+def matched_part(owner: Any, at: int) -> Any:
+    """For a pattern such as Point(x, y), or int(x)."""
+    if isinstance(owner, int | float | str):
+        return owner
+    return getattr(owner, type(owner).__match_args__[at])
+
+
+def ignore(*arguments: Any, **keywords: Any) -> None:
+    """In the place of a logger's method whose level is turned off."""
 
 
 def unpack(items: Any, count: int, star: int | None) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ each entry's next one.
 from collections.abc import Iterator
 from typing import Any
 
-from .primitives import buffer_like, hash_code, is_same, new_buffer, apart
+from .primitives import apart, buffer_like, hash_code, is_same, new_buffer
 
 END, DELETED = -1, -2  # in the place of a link
 BUCKETS_PER_ENTRY = 2

@@ -2,6 +2,7 @@
 
 scopes       what each name stands for
 expressions  operators, displays and comprehensions
+patterns     those of match
 statements   the rest, and whole functions
 liveness     which variables matter where
 """

@@ -168,9 +168,7 @@ class Expressions(ABC):
             return Constant(getattr(module, name))
         return self.scope.call(node, getattr, owner, Constant(name))
 
-    def _either(
-        self, node: ast.expr, test: Expression, yes: Expression, no: Expression
-    ) -> core.Do:
+    def _either(self, node: ast.expr, test: Expression, yes: Expression, no: Expression) -> core.Do:
         name, place = self.scope.temporary("either"), self.scope.place(node)
         branch = core.If(test, [core.Assign(name, yes, place)], [core.Assign(name, no, place)])
         return core.Do([branch], core.Name(name, place))
@@ -219,8 +217,8 @@ class Expressions(ABC):
         return core.Call(function, arguments, scope.place(node), keywords)
 
     def _arguments_of_super(self, node: ast.Call) -> list[Expression]:
-        method = self.scope.origin.definition.node
-        names = ["__class__", *(argument.arg for argument in method.args.args[:1])]
+        given = self.scope.origin.definition.node.args
+        names = ["__class__", *(argument.arg for argument in (given.posonlyargs + given.args)[:1])]
         return [self.scope.read(ast.copy_location(ast.Name(name), node)) for name in names]
 
     def _display(self, node: ast.Tuple | ast.List | ast.Set) -> Expression:

@@ -35,6 +35,8 @@ def _parts(node: Node) -> Iterator[Node]:
             yield from (test, *yes, *no)
         case core.Block(_, body):
             yield from body
+        case core.Try(body, handlers, otherwise):
+            yield from (*body, *(each for _, handler in handlers for each in handler), *otherwise)
         case core.Raise(_, message):
             yield from (part[1] for part in message if isinstance(part, tuple))
 
@@ -95,10 +97,12 @@ class _Liveness:
 
     def __init__(self) -> None:
         self.settled = False
+        self._if_it_raises: Names = frozenset()  # what the handlers around here may read
 
     def before_all(self, nodes: list[core.Statement] | list[Node], live: Names) -> Names:
+        live |= self._if_it_raises
         for node in reversed(nodes):
-            live = self._before(node, live)
+            live = self._before(node, live) | self._if_it_raises
         return live
 
     def _before(self, node: Node, live: Names) -> Names:
@@ -122,7 +126,18 @@ class _Liveness:
                 return self._before(test, self.before_all(yes, live) | self.before_all(no, live))
             case core.Loop():
                 return self._before_loop(node, live)
+            case core.Try():
+                return self._before_try(node, live)
         return self.before_all(list(_parts(node)), live)
+
+    def _before_try(self, node: core.Try, after: Names) -> Names:
+        handled = [self.before_all(handler, after) for _, handler in node.handlers]
+        node.live, node.live_in_handlers = after, frozenset().union(*handled)
+        live, outer = self.before_all(node.otherwise, after), self._if_it_raises
+        self._if_it_raises |= node.live_in_handlers
+        live = self.before_all(node.body, live)
+        self._if_it_raises = outer
+        return live
 
     def _before_loop(self, loop: core.Loop, after: Names) -> Names:
         live = self.before_all(loop.body, loop.live) - {loop.name}

@@ -207,6 +207,8 @@ class _Survey:
                 self.globals.update(names)
             case ast.ClassDef(name) | ast.ExceptHandler(_, str(name)):
                 self._assign(name)
+            case ast.MatchAs(_, str(name)) | ast.MatchStar(str(name)):
+                self._assign(name)
             case ast.comprehension(_, items, conditions):
                 parts = [items, *conditions]
             case ast.Assign() | ast.AugAssign() | ast.AnnAssign() | ast.NamedExpr():

@@ -13,12 +13,12 @@ from ..core import Constant, Expression, Statement
 from ..library import primitives, syntax
 from .expressions import OPERATORS, Expressions
 from .liveness import annotate
+from .patterns import Patterns
 from .scopes import Origin, Scope, ScopeNode
 
 _REFUSED: dict[type[ast.AST], tuple[str, str]] = {
-    ast.Try: ("try", "test for the condition with if"),
+    ast.Try: ("finally", "put its statements after the others"),
     ast.With: ("with", "do that outside the decoder"),
-    ast.Match: ("match", "use if and elif"),
     ast.ClassDef: ("a class inside a function", "move it outside"),
 }
 
@@ -35,6 +35,8 @@ def lower(function: FunctionType) -> core.Function:
     parameters.defaults = {name: Constant(value) for name, value in defaults.items()}
     lowered = Statements(scope).function(parameters)
     lowered.kept_apart = function in primitives.KEPT_APART
+    decorators = getattr(definition.node, "decorator_list", [])
+    lowered.is_cached = any("cache" in ast.unparse(each) for each in decorators)
     return lowered
 
 
@@ -133,6 +135,10 @@ class Statements(Expressions):
                 return [core.If(self.condition(test), [], [failure])]
             case ast.Raise(raised):
                 return [self._raise(node, raised)]
+            case ast.Match():
+                return [self._match(node)]
+            case ast.Try(finalbody=[]):
+                return [self._try(node)]
             case ast.FunctionDef(name, decorator_list=[]):
                 return [scope.write(node, name, self.closure(node))]
             case ast.Import() | ast.ImportFrom():
@@ -193,13 +199,43 @@ class Statements(Expressions):
         scope.loops.pop()
         if isinstance(node, ast.While):
             ending = [*self._block(node.orelse), core.Exit(whole)]
-            whole.body = [core.Loop([core.If(self.condition(node.test), [], ending), one_pass], place)]
+            whole.body = [
+                core.Loop([core.If(self.condition(node.test), [], ending), one_pass], place)
+            ]
             return whole
         name = scope.temporary("item")
         start = self.assignment(node.target, core.Name(name, place))
         loop = core.Loop([*start, one_pass], place, name, self.expression(node.iter))
         whole.body = [loop, *self._block(node.orelse)]
         return whole
+
+    def _match(self, node: ast.Match) -> Statement:
+        whole, patterns = core.Block(self.scope.temporary("match")), Patterns(self, node)
+        subject = self.scope.keep(node, self.expression(node.subject), whole.body)
+        for each in node.cases:
+            case = core.Block(self.scope.temporary("case"))
+            case.body = patterns.matching(each.pattern, subject, case)
+            if each.guard:
+                case.body += patterns.require(case, bool, self.condition(each.guard))
+            case.body += [*self._block(each.body), core.Exit(whole)]
+            whole.body.append(case)
+        return whole
+
+    def _try(self, node: ast.Try) -> Statement:
+        scope, made = self.scope, core.Try(self._block(node.body), [], [])
+        for handler in node.handlers:
+            named = handler.type.elts if isinstance(handler.type, ast.Tuple) else [handler.type]
+            found = [self.expression(each) if each else Constant(Exception) for each in named]
+            errors = tuple(each.value for each in found if isinstance(each, Constant))
+            if len(errors) < len(found) or not all(isinstance(each, type) for each in errors):
+                problem = "what this try catches is not known"
+                return core.Evaluate(scope.refuse(node, problem, "name the classes of the errors"))
+            body = self._block(handler.body)
+            if handler.name:  # the error can be put into a message, and no more
+                body.insert(0, scope.write(node, handler.name, Constant(syntax.COMPUTED_TEXT)))
+            made.handlers.append((errors, body))
+        made.otherwise = self._block(node.orelse)
+        return made
 
     def _raise(self, node: ast.Raise, raised: ast.expr | None) -> Statement:
         arguments = raised.args if isinstance(raised, ast.Call) else []

@@ -1,14 +1,15 @@
 """The C of each operation of the typed form. Its operands are variables or constants."""
 
 _SYMBOLS = {
-    **{"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="},
-    **{"and_": "&", "or_": "|", "xor": "^"},
-    **{"float_add": "+", "float_sub": "-", "float_mul": "*", "float_truediv": "/"},
-}
+    "eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">=",
+    "and_": "&", "or_": "|", "xor": "^",
+    "float_add": "+", "float_sub": "-", "float_mul": "*", "float_truediv": "/",
+}  # fmt: skip
 _OF_SUPPORT = (
-    "add sub mul floordiv mod lshift rshift abs bit_count bit_length float_mod float_floordiv "
-    "range_length slice_end from_end excess float_code capped_product aligned tuned_sort"
-).split()
+    "add", "sub", "mul", "floordiv", "mod", "lshift", "rshift", "abs", "bit_count", "bit_length",
+    "float_mod", "float_floordiv", "range_length", "slice_end", "from_end", "excess", "float_code",
+    "capped_product", "aligned", "tuned_sort",
+)  # fmt: skip
 # The drivers' own versions of these are exact too, but a compiler cannot always vectorise them.
 _EXACT = ("sqrt", "floor", "ceil", "trunc", "rint", "fabs")
 

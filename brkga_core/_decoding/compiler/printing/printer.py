@@ -47,7 +47,9 @@ class Printer:
             self.names[function] = texts[text]
         definitions = self._definitions(distinct)
         self.uses_floats = any("py_float" in text or "PY_FLOAT" in text for text in texts)
-        return "\n".join([*self._headers(), *self._structs(), *definitions, self._entry(functions[-1])])
+        return "\n".join(
+            [*self._headers(), *self._structs(), *definitions, self._entry(functions[-1])]
+        )
 
     def struct(self, what: Layout | Element) -> str:
         """Each layout has a type of its own, which tells the compiler that they never overlap."""
@@ -101,7 +103,9 @@ class Printer:
             lines = text.count(";") + sum(inlined_lines.get(each, 0) for each in callees[name])
             is_cheap = lines * calls[name] <= _MOST_INLINED_LINES and not function.in_library
             qualifier = "BRKGA_APART" if function.kept_apart else "DEVICE"
-            if not function.kept_apart and (calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap):
+            if not function.kept_apart and (
+                calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap
+            ):
                 qualifier, inlined_lines[name] = "BRKGA_INLINE", lines
             definitions.append(f"{qualifier} void {name}{text}")
         return definitions
@@ -147,7 +151,9 @@ class _FunctionPrinter:
         lines = [f"  py_loop loop{at};" for at in range(self._loops)]
         for word, type in _C_TYPES.items():
             names = [name for variable, name in local if variable.word == word]
-            lines += [f"  {type} {', '.join(names[at : at + 12])};" for at in range(0, len(names), 12)]
+            lines += [
+                f"  {type} {', '.join(names[at : at + 12])};" for at in range(0, len(names), 12)
+            ]
         return lines
 
     def _lines(self, body: list[Statement]) -> list[str]:
@@ -157,14 +163,17 @@ class _FunctionPrinter:
         show = self._operand
         match statement:
             case typed.Compute(target, operation, operands):
-                return [f"{show(target)} = {operations.printed(operation, list(map(show, operands)))};"]
+                return [
+                    f"{show(target)} = {operations.printed(operation, list(map(show, operands)))};"
+                ]
             case typed.Perform(operation, operands):
                 return [f"{operations.printed(operation, list(map(show, operands)))};"]
             case typed.Load(target, what, address, index):
-                place = self._place(what, address, index)
-                return [f"{show(target)} = {f'PY_ADDRESS({place})' if target.word == Word.ADDRESS else place};"]
-            case typed.Store(what, address, index, value):
-                word = f"PY_OFFSET({show(value)})" if value.word == Word.ADDRESS else show(value)
+                word = self._place(what, address, index)
+                value = f"PY_ADDRESS({word})" if target.word == Word.ADDRESS else word
+                return [f"{show(target)} = {value};"]
+            case typed.Store(what, address, index, stored):
+                word = f"PY_OFFSET({show(stored)})" if stored.word == Word.ADDRESS else show(stored)
                 return [f"{self._place(what, address, index)} = {word};"]
             case typed.Allocate(target, what, count, _, fault):
                 struct = self._printer.struct(what if isinstance(what, Layout) else Element(what))
@@ -174,9 +183,14 @@ class _FunctionPrinter:
                 first, second, *_ = *map(show, operands), "0", "0"
                 return [f"PY_FAIL_IF({show(failed)}, {self._code(fault)}, {first}, {second});"]
             case typed.Call(targets, function, operands):
-                given = ["data, heap, fault", *map(show, operands), *(f"&{show(t)}" for t in targets)]
+                given = [
+                    "data, heap, fault",
+                    *map(show, operands),
+                    *(f"&{show(t)}" for t in targets),
+                ]
                 call = f"{self._printer.names[function]}({', '.join(given)});"
-                return [call, "PY_PASS_FAULT_ON;"] if self._printer.may_fail(function) else [call]
+                lines = [call, *(self._catch(*each) for each in statement.caught)]
+                return [*lines, "PY_PASS_FAULT_ON;"] if self._printer.may_fail(function) else lines
         return self._control(statement)
 
     def _control(self, statement: Statement) -> list[str]:
@@ -196,7 +210,18 @@ class _FunctionPrinter:
         loop, self._loops = f"loop{self._loops}", self._loops + 1
         roots = [f"py_keep(heap, {self._operand(v)});" for v in carried_addresses(statement)]
         ending = f"  PY_END_PASS({loop}, {' '.join(roots) or ';'});"
-        return [f"py_enter(heap, &{loop});", "for (;;) {", *self._lines(statement.body), ending, "}"]
+        return [
+            f"py_enter(heap, &{loop});",
+            "for (;;) {",
+            *self._lines(statement.body),
+            ending,
+            "}",
+        ]
+
+    def _catch(self, target: Variable, errors: frozenset[type[Exception]]) -> str:
+        codes = [code for fault, code in self._printer.faults.items() if fault.error in errors]
+        is_one = " || ".join(f"fault->code == {code}" for code in codes) or "0"
+        return f"if (({self._operand(target)} = {is_one})) fault->code = 0;"
 
     def _place(self, what: Field | Element, address: Operand, index: Operand) -> str:
         printer = self._printer
@@ -216,7 +241,9 @@ class _FunctionPrinter:
         if isinstance(operand, Literal):
             return _literal(operand)
         table = self._printer.table
-        return f"{_DATUM_MACROS[operand.word]}({len(HEADER) + table.setdefault(operand, len(table))})"
+        return (
+            f"{_DATUM_MACROS[operand.word]}({len(HEADER) + table.setdefault(operand, len(table))})"
+        )
 
 
 def _literal(literal: Literal) -> str:

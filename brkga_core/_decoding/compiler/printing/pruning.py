@@ -14,9 +14,9 @@ def functions_under(entry: typed.Function) -> list[typed.Function]:
     found: dict[typed.Function, None] = {}
 
     def visit(function: typed.Function) -> None:
-        for statement in statements_in(function.body):
-            if isinstance(statement, typed.Call) and statement.function not in found:
-                visit(statement.function)
+        for each in statements_in(function.body):
+            if isinstance(each, typed.Call) and each.function not in (function, *found):
+                visit(each.function)
         found[function] = None
 
     visit(entry)
@@ -29,10 +29,12 @@ def prune(functions: list[typed.Function]) -> None:
     for function in functions:
         statements = list(statements_in(function.body))
         for call in statements:
-            if isinstance(call, typed.Call):
+            if isinstance(call, typed.Call) and call.function is not function:
                 pairs = zip(call.operands, kept[call.function], strict=True)
                 call.operands = tuple(operand for operand, is_used in pairs if is_used)
         used = _used(statements, function.result.words)
+        if function.out_of_scratch:  # its own calls give it all its parameters
+            used.update(function.parameters)
         jumps = Counter(each.past for each in statements if isinstance(each, typed.Jump))
         function.body = _without_unused(function.body, used, jumps)
         kept[function] = [each in used for each in function.parameters]
@@ -40,7 +42,7 @@ def prune(functions: list[typed.Function]) -> None:
             function.parameters = [each for each in function.parameters if each in used]
 
 
-def _read_by(statement: Statement) -> tuple[Operand, ...]:
+def read_by(statement: Statement) -> tuple[Operand, ...]:
     match statement:
         case typed.Compute() | typed.Call() | typed.Perform():
             return statement.operands
@@ -62,9 +64,9 @@ def _used(statements: list[Statement], results: tuple[Operand, ...]) -> set[Oper
     waiting = list(results)
     for statement in statements:
         if isinstance(statement, typed.Compute | typed.Load):
-            sources.setdefault(statement.target, []).extend(_read_by(statement))
+            sources.setdefault(statement.target, []).extend(read_by(statement))
         else:
-            waiting += _read_by(statement)
+            waiting += read_by(statement)
     used: set[Operand] = set()
     while waiting:
         operand = waiting.pop()

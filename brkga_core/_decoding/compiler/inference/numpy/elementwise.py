@@ -27,11 +27,12 @@ UNARY: dict[str, Scalar] = {
     "abs": numbers.absolute,
 }
 _OPERATORS = {
-    **{"add": "add", "subtract": "sub", "multiply": "mul", "divide": "truediv", "mod": "mod"},
-    **{"floor_divide": "floordiv", "power": "pow", "left_shift": "lshift", "right_shift": "rshift"},
-    **{"bitwise_and": "and_", "bitwise_or": "or_", "bitwise_xor": "xor", "equal": "eq"},
-    **{"not_equal": "ne", "less": "lt", "less_equal": "le", "greater": "gt", "greater_equal": "ge"},
-}
+    np.add: "add", np.subtract: "sub", np.multiply: "mul", np.divide: "truediv", np.mod: "mod",
+    np.floor_divide: "floordiv", np.power: "pow", np.left_shift: "lshift", np.right_shift: "rshift",
+    np.bitwise_and: "and_", np.bitwise_or: "or_", np.bitwise_xor: "xor", np.equal: "eq",
+    np.not_equal: "ne", np.less: "lt", np.less_equal: "le", np.greater: "gt",
+    np.greater_equal: "ge",
+}  # fmt: skip
 
 
 def broadcast(context: Context, operands: Sequence[Value]) -> list[Value]:
@@ -80,7 +81,7 @@ def stretched(context: Context, operand: Value, lengths: Sequence[Value]) -> Cal
 
     def at(indices: Indices) -> Value:
         pairs = zip(indices[len(indices) - len(own) :], steps, strict=True)
-        return views.element(context, operand, [views.offset_of(context, [i], [s]) if known(s) != 0 else ZERO for i, s in pairs])
+        return views.element(context, operand, [views.times(context, *pair) for pair in pairs])
 
     return at
 
@@ -155,8 +156,9 @@ def operate(name: str, context: Context, left: Value, right: Value) -> Value:
         by_zero = operate("truediv", context, dividend, right) if kind == Kind.FLOAT else ZERO
         return context.select(is_zero, by_zero, result)
     if name == "pow" and kind == Kind.FLOAT and known(right) != 2:
-        is_root = known(right) == 0.5
-        return numbers.maths(context, *(("sqrt", [left]) if is_root else ("pow", [left, right])), False)
+        if known(right) == 0.5:
+            return numbers.maths(context, "sqrt", [left], raises=False)
+        return numbers.maths(context, "pow", [left, right], raises=False)
     return numbers.binary(context, name, left, right)
 
 
@@ -232,7 +234,7 @@ def _universal_functions() -> dict[Any, Scalar]:
             table[getattr(np, name)] = partial(_maths, name)
     table |= {getattr(np, name): partial(mathematics.classify, name) for name in mathematics.TESTS}
     table |= {getattr(np, n): partial(_rounding, n) for n in ("floor", "ceil", "trunc", "rint")}
-    return table | {getattr(np, name): partial(operate, own) for name, own in _OPERATORS.items()}
+    return table | {function: partial(operate, name) for function, name in _OPERATORS.items()}
 
 
 UNIVERSAL = _universal_functions()
@@ -258,9 +260,8 @@ def _convert_to(cls: type, context: Context, value: Value = ZERO) -> Value:
 def _register() -> None:
     for function in UNIVERSAL:
         primitive(function, fuses=True)(partial(_call_universal, function))
-    for cls in np.bool_, np.int8, np.int16, np.int32, np.int64, np.float32, np.float64:
-        primitive(cls, fuses=True)(partial(_convert_to, cls))
-    for cls in np.uint8, np.uint16, np.uint32:
+    integers = np.int8, np.int16, np.int32, np.int64, np.uint8, np.uint16, np.uint32
+    for cls in np.bool_, *integers, np.float32, np.float64:
         primitive(cls, fuses=True)(partial(_convert_to, cls))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,13 +63,17 @@ def assign(context: Context, array: Value, index: Value, value: Value) -> Value:
             views.put(context, array, _positions(context, array, parts), number)
             return NONE
         given = elementwise.apart_from(context, value, array)
-        parts = [elementwise.apart_from(context, p, array) if is_sequence(p.type) else p for p in parts]
+        parts = [
+            elementwise.apart_from(context, p, array) if is_sequence(p.type) else p for p in parts
+        ]
         chosen = _select(context, array, parts)
         if isinstance(chosen, Value):
             chosen = _Selection(chosen, lengths_of(chosen), lambda indices: indices)
         source, locate = chosen.source, chosen.locate
         get = elementwise.fitted(context, given, chosen.lengths)
-        views.for_each(context, chosen.lengths, lambda i: views.put(context, source, locate(i), get(i)))
+        views.for_each(
+            context, chosen.lengths, lambda i: views.put(context, source, locate(i), get(i))
+        )
         return NONE
 
     return _with_parts(context, index, write)
@@ -85,7 +90,9 @@ def _with_parts(context: Context, index: Value, work: Callable[[list[Value]], Va
             return work(done)
         if not isinstance(waiting[0].type, Union):
             return from_part([*done, waiting[0]], waiting[1:])
-        return context.split(waiting[0], lambda part: context.forced(_if_not_none(part, done, waiting)))
+        return context.split(
+            waiting[0], lambda part: context.forced(_if_not_none(part, done, waiting))
+        )
 
     def _if_not_none(part: Value, done: list[Value], waiting: list[Value]) -> Value:
         if part.type == NONE.type:  # a variable that is still None is no request for a new axis
@@ -169,14 +176,19 @@ def _pick(context: Context, source: Value, picked: dict[int, Value]) -> _Selecti
     lengths, shape = lengths_of(source), elementwise.broadcast(context, list(picked.values()))
     others = [axis for axis in range(len(lengths)) if axis not in picked]
     start = min(picked) if max(picked) - min(picked) < len(picked) else 0
-    if others:  # each index is then used many times
-        picked = {axis: context.forced(part) for axis, part in picked.items()}
-    getters = {axis: elementwise.stretched(context, part, shape) for axis, part in picked.items()}
+    getters = {}
+    for axis, part in picked.items():
+        positions = elementwise.mapped(
+            context, partial(_position, context, length=lengths[axis]), part
+        )
+        # With other axes, each is used many times, and is better checked once.
+        positions = context.forced(positions) if others else positions
+        getters[axis] = elementwise.stretched(context, positions, shape)
 
     def locate(indices: Indices) -> Indices:
         inner, end = indices[start : start + len(shape)], start + len(shape)
         found = dict(zip(others, indices[:start] + indices[end:], strict=True))
-        found |= {axis: _position(context, get(inner), lengths[axis]) for axis, get in getters.items()}
+        found |= {axis: get(inner) for axis, get in getters.items()}
         return [found[axis] for axis in range(len(lengths))]
 
     kept = [lengths[axis] for axis in others]
@@ -191,7 +203,9 @@ def slice_steps(context: Context, cut: Value, length: Value) -> list[Value]:
 
     def either(given: Value, default: Callable[[], Value], convert: Callable[..., Value]) -> Value:
         def one(member: Value) -> Value:
-            return default() if member.type == NONE.type else convert(numbers.integer(context, member))
+            return (
+                default() if member.type == NONE.type else convert(numbers.integer(context, member))
+            )
 
         return context.split(given, one)
 

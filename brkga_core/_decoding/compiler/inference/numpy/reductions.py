@@ -1,5 +1,6 @@
-"""Sums, extremes and products along axes. Sums go from left to right on every device."""
+"""Sums, extremes and products along axes. Floats are added in one order on every device."""
 
+import functools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...library import arrays
 from ...places import Obstacle
 from ...typed import Value
 from ...types import DTYPES, FLOAT, GREATEST, INT, Kind, Number
@@ -16,6 +18,8 @@ from ..context import Context, constant_argument, items_of, one_or_several, prim
 from ..program import NONE, literal
 from . import elementwise, views
 from .views import Indices, as_array, lengths_of
+
+LANES = 4
 
 
 class _Elements(NamedTuple):
@@ -54,6 +58,29 @@ Reduce = Callable[[_Elements], Value]
 def _total(name: str, first: int, elements: _Elements) -> Value:
     start = literal(float(first) if elements.type.kind == Kind.FLOAT else first)
     return elements.fold(start, lambda old, x, _: numbers.binary(elements.context, name, old, x))
+
+
+def _sum_in_lanes(elements: _Elements) -> Value:
+    """Along the last axis there are four partial sums, so that no addition waits for the last."""
+    context, (*outer, length) = elements.context, elements.lengths
+    if elements.type.kind != Kind.FLOAT or numbers.number_type(length).high < LANES:
+        return _total("add", 0, elements)
+    add, zero, lanes = partial(numbers.binary, context, "add"), literal(0.0), literal(LANES)
+
+    def of_row(row: Indices) -> Value:
+        def at(group: Value, lane: Value) -> Value:
+            return elements.at([*row, context.number("offset", index, lane, group, lanes)])
+
+        def step(group: Value, sums: Value) -> Value:
+            return tuple_of([add(s, at(group, literal(n))) for n, s in enumerate(items_of(sums))])
+
+        index = numbers.number_type(views.any_index(length))
+        groups = numbers.binary(context, "floordiv", length, lanes)
+        a, b, c, d = items_of(context.fold(groups, tuple_of([zero] * LANES), step))
+        rest = numbers.binary(context, "mod", length, lanes)
+        return context.fold(rest, add(add(a, b), add(c, d)), lambda n, s: add(s, at(groups, n)))
+
+    return _total("add", 0, _Elements(context, outer, of_row)) if outer else of_row([])
 
 
 def _count(elements: _Elements) -> Value:
@@ -144,7 +171,9 @@ def _reduction(
             found = dict(zip(shown, outer, strict=True)) | dict(zip(axes, inner, strict=True))
             return views.element(context, array, [found[each] for each in range(len(lengths))])
 
-        return reduce(_Elements(context, [lengths[each] for each in axes], at))
+        in_lanes = reduce is _REDUCTIONS[np.sum] and len(lengths) - 1 in axes and len(lengths) > 1
+        elements = _Elements(context, [lengths[each] for each in axes], at)
+        return _sum_in_lanes(elements) if in_lanes else reduce(elements)
 
     shape = [ONE if each in axes else lengths[each] for each in shown]
     return context.forced(views.computed(context, shape, views.origins_of(array), result))
@@ -174,9 +203,10 @@ def _dot(context: Context, a: Value, b: Value) -> Value:
     message = "a product of arrays whose inner lengths are {} and {}"
     context.check(context.test("ne", inner, other), ValueError, message, inner, other)
     # An operand whose elements are used many times is worked out first.
-    left = context.forced(left) if columns else left
     right = context.forced(right) if rows else right
     of_bools = views.dtype_of(left) == views.dtype_of(right) == DTYPES[Kind.BOOL]
+    if columns and not of_bools:
+        return context.apply(arrays.times_matrix, left, right)
 
     def result(outer: Indices) -> Value:
         def term(k: Indices) -> Value:
@@ -184,9 +214,41 @@ def _dot(context: Context, a: Value, b: Value) -> Value:
             another = views.element(context, right, [*k, *outer[len(rows) :]])
             return numbers.binary(context, "mul", one, another)
 
-        return _REDUCTIONS[np.any if of_bools else np.sum](_Elements(context, [inner], term))
+        return (_REDUCTIONS[np.any] if of_bools else _sum_in_lanes)(
+            _Elements(context, [inner], term)
+        )
 
     return context.forced(views.computed(context, [*rows, *columns], frozenset(), result))
+
+
+@primitive(np.einsum)
+def _einsum(context: Context, subscripts: Value, *given: Value, optimize: Value = NONE) -> Value:
+    text = constant_argument(subscripts, "the subscripts").replace(" ", "")
+    inputs, arrow, shown = text.partition("->")
+    terms, operands = inputs.split(","), [context.forced(as_array(context, a)) for a in given]
+    if list(map(len, terms)) != [len(lengths_of(each)) for each in operands] or "." in text:
+        raise Obstacle(f"{text} cannot be compiled for these arrays", "name each axis by a letter")
+    lengths: dict[str, Value] = {}
+    for letter, length in zip(
+        "".join(terms), (n for a in operands for n in lengths_of(a)), strict=True
+    ):
+        differs = context.test("ne", length, first := lengths.setdefault(letter, length))
+        context.check(differs, ValueError, "an axis has the lengths {} and {}", length, first)
+    shown = shown if arrow else sorted(each for each in lengths if inputs.count(each) == 1)
+    summed = [letter for letter in lengths if letter not in shown]
+
+    def result(outer: Indices) -> Value:
+        def term(inner: Indices) -> Value:
+            at = dict(zip([*shown, *summed], outer + inner, strict=True))
+            pairs = zip(operands, terms, strict=True)
+            factors = [views.element(context, a, [at[each] for each in own]) for a, own in pairs]
+            return functools.reduce(partial(numbers.binary, context, "mul"), factors)
+
+        return _total("add", 0, _Elements(context, [lengths[each] for each in summed], term))
+
+    return context.forced(
+        views.computed(context, [lengths[each] for each in shown], frozenset(), result)
+    )
 
 
 _REDUCTIONS: dict[Any, Reduce] = {

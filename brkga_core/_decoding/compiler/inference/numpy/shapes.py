@@ -50,7 +50,9 @@ def _asarray(context: Context, a: Value, dtype: Value = NONE) -> Value:
 @primitive(np.array, np.copy, fuses=True)
 def _array(context: Context, object: Value, dtype: Value = NONE, *, copy: Value = ONE) -> Value:
     array = _asarray(context, object, dtype)
-    return views.copied(context, array) if isinstance(array.type, ArrayOf) and known(copy) else array
+    return (
+        views.copied(context, array) if isinstance(array.type, ArrayOf) and known(copy) else array
+    )
 
 
 @primitive(arrays.whole_steps)
@@ -81,7 +83,9 @@ def _result_type(context: Context, *values: Value) -> Value:
     dtypes = []
     for type in (member for value in values for member in members_of(value.type)):
         is_typed = isinstance(type, Number) or is_array(type)
-        dtypes.append(views.dtype_of(Value(type)) if is_typed else views.dtype_argument(Value(type)))
+        dtypes.append(
+            views.dtype_of(Value(type)) if is_typed else views.dtype_argument(Value(type))
+        )
     return static(np.result_type(*dtypes))
 
 

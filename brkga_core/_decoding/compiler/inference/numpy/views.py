@@ -134,11 +134,15 @@ def allocate(context: Context, dtype: DType, lengths: Sequence[Value]) -> Value:
             context.fail_if(context.test("lt", length, ZERO), ValueError, "negative array length")
         count = length if count is ONE else context.number("capped_product", COUNT, count, length)
     most, start = int(math.prod(_as_length(n).high for n in lengths)), Variable(Word.ADDRESS)
-    context.body.append(typed.Allocate(start, dtype, count.word, most, out_of_scratch(context.place)))
+    context.body.append(
+        typed.Allocate(start, dtype, count.word, most, out_of_scratch(context.place))
+    )
     return laid_out(context, dtype, start, lengths, frozenset([context.place]))
 
 
 def times(context: Context, one: Value, other: Value) -> Value:
+    if 0 in (known(one), known(other)):
+        return ZERO
     if 1 in (known(one), known(other)):
         return other if known(one) == 1 else one
     return numbers.binary(context, "mul", one, other)
@@ -163,7 +167,7 @@ def element(context: Context, array: Value, indices: Indices) -> Value:
         return array
     value, offset = fresh(type.element), offset_of(context, indices, strides_of(array))
     what = Element(type.dtype, frozen=type.origins == {BOUND})
-    context.body.append(typed.Load(value.word, what, array.word, offset.word))  # type: ignore
+    context.body.append(typed.Load(value.variables[0], what, array.word, offset.word))
     return value
 
 
@@ -227,7 +231,9 @@ def computed(
 
 def copied(context: Context, array: Value) -> Value:
     made = allocate(context, dtype_of(array), lengths_of(array))
-    for_each(context, lengths_of(made), lambda at: put(context, made, at, element(context, array, at)))
+    for_each(
+        context, lengths_of(made), lambda at: put(context, made, at, element(context, array, at))
+    )
     return made
 
 
@@ -257,7 +263,9 @@ def as_array(context: Context, value: Value) -> Value:
             raise mismatch("an item like the first", row)
         for one, other in zip(lengths_of(row), inner, strict=True):
             message = "an array cannot be made of rows of lengths {} and {}"
-            context.check(numbers.binary(context, "ne", one, other), ValueError, message, one, other)
+            context.check(
+                numbers.binary(context, "ne", one, other), ValueError, message, one, other
+            )
         return element(context, row, indices)
 
     def at(indices: Indices) -> Value:
