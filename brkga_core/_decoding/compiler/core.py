@@ -158,6 +158,7 @@ class Function:
     place: Place
     in_library: bool
     kept_apart: bool = False  # see library/primitives.py
+    is_unchecked: bool = False
     is_cached: bool = False
     is_generator: bool = False
     has_loops: bool = False

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
-from .. import typed
+from .. import core, typed
 from ..core import Names
 from ..library.syntax import UNBOUND
 from ..places import Fault, Mismatch, Obstacle, Place, Refusal, verbatim
@@ -87,6 +87,7 @@ class Builder:
         self.body: list[Statement] = []
         self.frames: Frames = []
         self.changes = 0  # counts the statements that may change memory
+        self.active: tuple[core.Function, ...] = ()  # those whose calls lead to here
         self.handlers: Handlers = ()
         self.is_in_try = False  # whether a caller may catch what this function raises
         self._arrivals: list[_Arrival] = []
@@ -121,12 +122,16 @@ class Builder:
         return next((to for errors, to in self.handlers if issubclass(error, errors)), None)
 
     @property
+    def is_trusted(self) -> bool:
+        return bool(self.active) and self.active[-1].is_unchecked
+
+    @property
     def is_checked(self) -> bool:
         """Code that catches errors needs its checks."""
         return self.program.checked or self.is_in_try or bool(self.handlers)
 
     def check(self, failed: Value, error: type[Exception], message: str, *shown: Value) -> None:
-        if self.is_checked:
+        if self.is_checked and not self.is_trusted:
             self.fail_if(failed, error, message, *shown)
 
     def fail(self, error: type[Exception], message: str, *shown: Value) -> NoReturn:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from .. import core
 from ..places import Mismatch, Obstacle
 from ..typed import Value
 from ..types import Composite, Static, Type, Union, describe, is_tuple, members_of, union_of
@@ -21,7 +20,6 @@ F = TypeVar("F", bound=Callable[..., Value])
 
 class Context(Builder, ABC):
     path: tuple[Hashable, ...]  # the calls that lead from the decoder to here
-    active: tuple[core.Function, ...]  # and their functions
 
     @abstractmethod
     def call(self, function: Value, arguments: Sequence[Value], keywords: Keywords) -> Value:

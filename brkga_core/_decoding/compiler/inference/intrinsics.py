@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import typed
-from ..freezing.freezer import SERIAL
+from ..freezing.freezer import ITEM, SERIAL
 from ..freezing.tables import hashed_fields
 from ..freezing.views import has_fields
 from ..library import dicts, lists, primitives, syntax
@@ -71,6 +71,8 @@ def _item_at(context: Context, sequence: Value, index: Value) -> Value:
         return indexing.row(context, sequence, index)
     if is_tuple(sequence.type):
         return choose(context, items_of(sequence), index)
+    if own_class(sequence.type) is primitives.Buffer:
+        return fields.load(context, sequence, ITEM, index)
     if not is_sequence(sequence.type):
         raise mismatch("a sequence", sequence)
     return context.apply(method_of(sequence.type, "_at"), sequence, index)

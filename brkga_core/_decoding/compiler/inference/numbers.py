@@ -255,6 +255,8 @@ def maths(builder: Builder, name: str, arguments: list[Value], raises: bool) -> 
 def position(builder: Builder, index: Value, length: Value) -> Value:
     """The checked position of an index, which may count from the end."""
     index = integer(builder, index)
+    if builder.is_trusted:
+        return index
     number, size = number_type(index), number_type(length)
     type = Number(Kind.INT, 0, max(size.high - 1, 0))
     at = builder.number("from_end", type, index, length) if number.low < 0 else index

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .array_parts import unravel_index
-from .primitives import implements
+from .primitives import implements, unchecked
 from .sorting import bisect_left, bisect_right, sorting_order
 
 
@@ -73,6 +73,7 @@ def percentile(a: Any, q: Any) -> Any:
 
 
 @implements(np.flatnonzero)
+@unchecked
 def flatnonzero(a: Any) -> Any:
     flat = np.ravel(a)
     found, count = np.empty(len(flat), np.int64), 0

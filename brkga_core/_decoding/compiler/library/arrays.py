@@ -187,7 +187,7 @@ def times_matrix(left: Any, matrix: Any) -> Any:
     """It adds up multiples of the matrix's rows, which lie together in memory."""
     is_whole = np.result_type(left, matrix, np.int64) is np.result_type(np.int64)
     made = zeros((*left.shape[:-1], matrix.shape[1]), np.int64 if is_whole else float)
-    _add_multiples(made, left, matrix)
+    _add_multiples(made, left, np.array(matrix) if left.ndim > 1 else matrix)  # as after .T
     return made
 
 

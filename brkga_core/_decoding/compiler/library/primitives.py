@@ -29,6 +29,15 @@ def apart(function: F) -> F:
     return function
 
 
+#: Functions whose own indices are in range and not negative, whatever they are given.
+UNCHECKED: set[Any] = set()
+
+
+def unchecked(function: F) -> F:
+    UNCHECKED.add(function)
+    return function
+
+
 def implements(*originals: Any) -> Callable[[F], F]:
     def register(substitute: F) -> F:
         SUBSTITUTES.update(dict.fromkeys(originals, substitute))

@@ -9,33 +9,40 @@ import numpy as np
 
 from brkga_core._base.keys import Array
 
-from .primitives import apart, has_tuned_sort, implements, is_fixed, tuned_sort
+from .primitives import apart, has_tuned_sort, implements, is_fixed, item_at, tuned_sort, unchecked
 
 Before = Callable[[Any, Any], Any]
 
 _SHORT = 12  # a run of up to this many is sorted by insertion
+_HANDFUL = 6  # up to this many keys are not worth a grid
+_VAST = 1e30
 _FEW = 16  # up to this many keys are ranked by counting
 _GRID = 1 << 24  # the tuned sort takes multiples of 1 / _GRID that are below 1
 _SORT_ARRAYS, _SORT_PADDING = 9, 256  # its workspace, as the device backends size it
 
 
 @apart
+@unchecked
 def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Array:
     """The positions of the first `count` keys, in their order. Equal keys keep theirs."""
 
     def before(one: int, other: int) -> Any:
-        return is_less(keys[other], keys[one]) if reverse else is_less(keys[one], keys[other])
+        first, second = item_at(keys, one), item_at(keys, other)
+        return is_less(second, first) if reverse else is_less(first, second)
 
-    order, spare = np.arange(count), np.empty(count, np.int64)
-    steps = np.empty(count + 16, np.float32)  # the tuned sort reads whole vectors
+    order = np.arange(count)
+    if count <= _HANDFUL:
+        _insertion_sort(order, before)
+        return order
+    steps = np.empty(count + _FEW, np.float32)  # the sorts read whole vectors
     spread = (count <= _FEW or has_tuned_sort()) and _put_on_grid(keys, count, reverse, steps)
     if spread and count <= _FEW:
-        _rank_by_counting(steps[:count], order)
+        _rank_by_counting(steps, order)
     elif spread:
         room = (count + 15 & ~15) + _SORT_PADDING
         order[:] = tuned_sort(steps, count, room, np.empty(_SORT_ARRAYS * room + 16, np.int32))
     # What is left to sort are the runs that share a step, which are few and short.
-    start = 0
+    spare, start = np.empty(count, np.int64), 0
     for end in range(1, count + 1):
         if end == count or (spread and steps[order[end]] != steps[order[start]]):
             if end - start > 1:
@@ -44,31 +51,35 @@ def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Arra
     return order
 
 
+@unchecked
 def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
-    """Give the keys steps that never fall as they rise. It fails unless they are finite."""
-    low, high, total = math.inf, -math.inf, 0.0
+    """Give the keys steps that never fall as they rise. It fails on a NaN."""
+    low, high, has_nan = math.inf, -math.inf, False
     for index in range(count):
         number = _leading_number(keys[index])
-        low, high, total = min(low, number), max(high, number), total + number
-    if not (math.isfinite(total) and 1e-30 < high - low < 1e30):
+        has_nan |= number != number
+        if abs(number) < _VAST:  # the others go to the ends
+            low, high = min(low, number), max(high, number)
+    if has_nan or not high - low > 1 / _VAST:
         return False
     scale = (_GRID - 4) / (high - low)
     for index in range(count):
-        number = _leading_number(keys[index])
+        number = min(max(_leading_number(keys[index]), low), high)
         steps[index] = (high - number if reverse else number - low) * scale
-    for index in range(count):
         steps[index] = np.floor(steps[index]) / _GRID
-    steps[count:] = 0
+    for index in range(_FEW):
+        steps[count + index] = 1 - 1 / _GRID
     return True
 
 
+@unchecked
 def _rank_by_counting(steps: Array, order: Array) -> None:
-    """It has no branch that depends on the keys."""
-    for index, step in enumerate(steps):
-        rank = 0
-        for other, rival in enumerate(steps):
-            rank += int((rival < step) | (rival == step) & (other < index))
-        order[rank] = index
+    """It has no branch that depends on the keys. With its index in it, no item equals another."""
+    items = np.empty(_FEW, np.int32)
+    for index in range(_FEW):
+        items[index] = int(steps[index] * _GRID) * _FEW + index
+    for index in range(len(order)):
+        order[np.count_nonzero(items < items[index])] = index
 
 
 def _leading_number(key: Any) -> float:
@@ -90,6 +101,7 @@ def _merge_sort(order: Array, spare: Array, before: Before) -> None:
         width *= 2
 
 
+@unchecked
 def _insertion_sort(order: Array, before: Before) -> None:
     for done in range(1, len(order)):
         new, at = order[done], done
@@ -99,6 +111,7 @@ def _insertion_sort(order: Array, before: Before) -> None:
         order[at] = new
 
 
+@unchecked
 def _merge(runs: Array, width: int, spare: Array, before: Before) -> None:
     """Merge the first `width` with the rest, in place."""
     for index in range(width):

@@ -35,6 +35,7 @@ def lower(function: FunctionType) -> core.Function:
     parameters.defaults = {name: Constant(value) for name, value in defaults.items()}
     lowered = Statements(scope).function(parameters)
     lowered.kept_apart = function in primitives.KEPT_APART
+    lowered.is_unchecked = function in primitives.UNCHECKED
     decorators = getattr(definition.node, "decorator_list", [])
     lowered.is_cached = any("cache" in ast.unparse(each) for each in decorators)
     return lowered

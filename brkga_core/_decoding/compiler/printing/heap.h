@@ -7,6 +7,9 @@
 // The memory is a row of blocks, each with a header, and then one bit for each unit of that row.
 // A collection sets the bits of the headers, to find the block that an address points into. Free
 // blocks are holes. New blocks are cut from one hole, and then from the next that is large enough.
+//
+// Most passes need no collection. If a pass has cut its blocks from the last hole, has stored no
+// address in a block before them, and carries none of them on, they are all taken back at once.
 
 #define PY_UNIT 16
 #define PY_HOLDS_ADDRESSES 1
@@ -18,9 +21,10 @@ typedef struct {
   py_address start;
   i64 top, end;  // of the hole that is being used, in bytes
   i64 size, used, clock;
+  u64 lowest;  // the first block that this pass has stored an address in; 0 if holes have changed
   i32 next_hole, unscanned;  // the first blocks of two lists, by their units; 0 if there is none
 } py_heap;
-typedef struct { i64 birth, trigger; } py_loop;
+typedef struct { i64 birth, trigger, top; u64 outer_lowest; } py_loop;
 
 #define PY_HEADER(unit) PY_AT(py_header, heap->start, unit)
 #define PY_BITS ((GLOBAL u64 *)(heap->start + heap->size))
@@ -45,7 +49,7 @@ PY_UNWATCHED DEVICE void py_set_header(py_heap *heap, i64 at, i64 bytes, i64 bir
 DEVICE void py_leave_hole(py_heap *heap) {
   if (heap->top < heap->end) py_set_header(heap, heap->top, heap->end - heap->top, 0);
   heap->used += heap->end - heap->top;
-  heap->top = heap->end;
+  heap->top = heap->end, heap->lowest = 0;
 }
 
 PY_UNWATCHED BRKGA_APART bool py_find_hole(py_heap *heap, i64 bytes) {
@@ -78,9 +82,38 @@ PY_FUNCTION void py_set_trigger(py_heap *heap, py_loop *loop) {
   loop->trigger = (heap->used + heap->size) / 2;
 }
 
+PY_FUNCTION void py_note_store(py_heap *heap, py_address block) {
+  if ((u64)block < heap->lowest) heap->lowest = (u64)block;
+}
+
+// What a pass has stored counts for the passes around it too.
+PY_FUNCTION void py_leave(py_heap *heap, py_loop *loop) {
+  if (loop->outer_lowest < heap->lowest) heap->lowest = loop->outer_lowest;
+}
+
+PY_FUNCTION void py_start_pass(py_heap *heap, py_loop *loop) {
+  loop->outer_lowest = heap->lowest, heap->lowest = ~(u64)0;
+  loop->top = heap->top;
+}
+
 PY_FUNCTION void py_enter(py_heap *heap, py_loop *loop) {
   loop->birth = heap->clock += PY_TICK;
   py_set_trigger(heap, loop);
+  py_start_pass(heap, loop);
+}
+
+// After a jump that has left loops without a word.
+PY_FUNCTION void py_forget_passes(py_heap *heap) { heap->lowest = 0; }
+
+PY_FUNCTION bool py_is_new(py_heap *heap, const py_loop *loop, py_address address) {
+  return (u64)address - (u64)heap->start - loop->top - 1 < (u64)(heap->top - loop->top);
+}
+
+PY_FUNCTION void py_take_back(GLOBAL const u8 *data, py_heap *heap, const py_loop *loop) {
+  if (heap->end < heap->size || heap->lowest <= (u64)heap->start + loop->top) return;
+  PY_FORBID(heap->start + loop->top, heap->top - loop->top);
+  heap->used -= heap->top - loop->top, heap->top = loop->top;
+  PY_FENCE();
 }
 
 PY_UNWATCHED DEVICE void py_mark(py_heap *heap, i32 unit) {
@@ -154,11 +187,13 @@ BRKGA_APART void py_finish_collection(GLOBAL const u8 *data, py_heap *heap, py_l
   py_set_trigger(heap, loop);
 }
 
-#define PY_END_PASS(loop, keep_roots)              \
-  if (BRKGA_UNLIKELY(heap->used > loop.trigger)) { \
-    PY_FENCE();                                    \
-    py_start_collection(heap, &loop);              \
-    keep_roots                                     \
-    py_finish_collection(data, heap, &loop);       \
-    PY_FENCE();                                    \
-  }
+#define PY_END_PASS(loop, carries_new, keep_roots)     \
+  if (!(carries_new)) py_take_back(data, heap, &loop); \
+  if (BRKGA_UNLIKELY(heap->used > loop.trigger)) {     \
+    PY_FENCE();                                        \
+    py_start_collection(heap, &loop);                  \
+    keep_roots                                         \
+    py_finish_collection(data, heap, &loop);           \
+    PY_FENCE();                                        \
+  }                                                    \
+  py_leave(heap, &loop), py_start_pass(heap, &loop)

@@ -39,6 +39,7 @@ _TEMPLATES = {
     "became_inf": "isinf({0}) && isfinite({1}) && isfinite({2})",
     "is_data": "(u64)PY_OFFSET({0}) < (u64)PY_DATA_BYTES",
     "serial": "PY_OFFSET({0}) >> 3",
+    "forget_passes": "py_forget_passes(heap)",
     "has_tuned_sort": "PY_HAS_TUNED_SORT",
 }
 

@@ -135,6 +135,8 @@ class _FunctionPrinter:
         self._variables: dict[Variable, str] = {}
         self._labels: dict[typed.Group, str] = {}
         self._loops = 0
+        self._open_loops: list[str] = []  # those that allocate
+        self._open_loops_at: dict[typed.Group, int] = {}  # how many are around each group
 
     def text(self) -> str:
         """From the parameters on. Variables are declared first, since C++ lets no jump pass one."""
@@ -173,8 +175,11 @@ class _FunctionPrinter:
                 value = f"PY_ADDRESS({word})" if target.word == Word.ADDRESS else word
                 return [f"{show(target)} = {value};"]
             case typed.Store(what, address, index, stored):
-                word = f"PY_OFFSET({show(stored)})" if stored.word == Word.ADDRESS else show(stored)
-                return [f"{self._place(what, address, index)} = {word};"]
+                place = self._place(what, address, index)
+                if stored.word != Word.ADDRESS:
+                    return [f"{place} = {show(stored)};"]
+                noting = f"py_note_store(heap, {show(address)});"
+                return [f"{place} = PY_OFFSET({show(stored)});", noting]
             case typed.Allocate(target, what, count, _, fault):
                 struct = self._printer.struct(what if isinstance(what, Layout) else Element(what))
                 sizes = f"{show(count)}, {struct}, {holds_addresses(what):d}"
@@ -201,27 +206,34 @@ class _FunctionPrinter:
                 lines = [f"if ({self._operand(test)}) {{", *self._lines(yes)]
                 return [*lines, *(["} else {", *self._lines(no)] if no else []), "}"]
             case typed.Group(body):
+                self._open_loops_at[statement] = len(self._open_loops)
                 return [*(line[2:] for line in self._lines(body)), f"{self._label(statement)}:;"]
             case typed.Jump(past):
-                return [f"goto {self._label(past)};"]
+                left = self._open_loops[self._open_loops_at.get(past, 0) :]
+                return [
+                    *(f"py_leave(heap, &{loop});" for loop in left),
+                    f"goto {self._label(past)};",
+                ]
         assert isinstance(statement, typed.Loop)
-        if statement not in self._printer.memory.allocating_loops:
-            return ["for (;;) {", *self._lines(statement.body), "}"]
-        loop, self._loops = f"loop{self._loops}", self._loops + 1
-        roots = [f"py_keep(heap, {self._operand(v)});" for v in carried_addresses(statement)]
-        ending = f"  PY_END_PASS({loop}, {' '.join(roots) or ';'});"
-        return [
-            f"py_enter(heap, &{loop});",
-            "for (;;) {",
-            *self._lines(statement.body),
-            ending,
-            "}",
-        ]
+        return self._loop(statement)
+
+    def _loop(self, loop: typed.Loop) -> list[str]:
+        if loop not in self._printer.memory.allocating_loops:
+            return ["for (;;) {", *self._lines(loop.body), "}"]
+        name, self._loops = f"loop{self._loops}", self._loops + 1
+        self._open_loops.append(name)
+        body = self._lines(loop.body)
+        self._open_loops.pop()
+        roots = [self._operand(each) for each in carried_addresses(loop)]
+        carries_new = " | ".join(f"py_is_new(heap, &{name}, {root})" for root in roots) or "0"
+        keeping = " ".join(f"py_keep(heap, {root});" for root in roots) or ";"
+        ending = f"  PY_END_PASS({name}, {carries_new}, {keeping});"
+        return [f"py_enter(heap, &{name});", "for (;;) {", *body, ending, "}"]
 
     def _catch(self, target: Variable, errors: frozenset[type[Exception]]) -> str:
         codes = [code for fault, code in self._printer.faults.items() if fault.error in errors]
         is_one = " || ".join(f"fault->code == {code}" for code in codes) or "0"
-        return f"if (({self._operand(target)} = {is_one})) fault->code = 0;"
+        return f"if (({self._operand(target)} = {is_one})) PY_CATCH();"
 
     def _place(self, what: Field | Element, address: Operand, index: Operand) -> str:
         printer = self._printer

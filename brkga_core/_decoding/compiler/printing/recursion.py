@@ -88,6 +88,7 @@ class _Rewriter:
             *_copies(self._function.parameters, held),
             typed.Jump(self._start),
             place,
+            typed.Perform("forget_passes", ()),  # the call has used the loops' variables
             *(self._load(variable, name) for name, variable in saved.items()),
             *self._move_first(self._frame, self._spare),
             *_copies(call.targets, self._results),

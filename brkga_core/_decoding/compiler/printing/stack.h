@@ -24,6 +24,11 @@ PY_FUNCTION py_address py_take(py_heap *heap, i64 bytes, bool holds_addresses) {
 
 PY_FUNCTION void py_enter(py_heap *heap, py_loop *loop) { *loop = heap->top; }
 
-#define PY_END_PASS(loop, keep_roots)              \
+#define PY_END_PASS(loop, carries_new, keep_roots) \
   PY_FORBID(heap->start + loop, heap->top - loop); \
   heap->top = loop, PY_FENCE()
+
+// Only heap.h needs these.
+#define py_note_store(heap, block)
+#define py_leave(heap, loop)
+#define py_forget_passes(heap)

@@ -22,6 +22,7 @@ typedef f32 py_float;
     fault->code = number, fault->first = one, fault->second = other; \
     return;                                                          \
   }
+#define PY_CATCH() { fault->code = 0; py_forget_passes(heap); }
 #define PY_PASS_FAULT_ON if (BRKGA_UNLIKELY(fault->code)) return
 
 // In memory, an address is an offset from the data, which can then be packed before it has a place.
