@@ -10,7 +10,7 @@ from brkga_core.decoders.tsp import Tsp
 
 from ._harness import ROOT, Options, main, seeds_of, table
 
-_EXAMPLES = "knapsack", "flow_shop", "job_shop", "bin_packing"
+_EXAMPLES = "knapsack", "flow_shop", "job_shop", "bin_packing", "from_mp_ipr"
 _BY_TABLE = """
 DEVICE long decode(GLOBAL const int *order, int n, GLOBAL const u16 *table) {
   long total = table[order[n - 1] * n + order[0]];

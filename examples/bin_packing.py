@@ -5,17 +5,23 @@ import numpy as np
 import brkga_core as brkga
 
 
+def first_fit(order, sizes, capacity):
+    """The load of each bin."""
+    loads = []
+    for size in sizes[order]:
+        for at, load in enumerate(loads):
+            if load + size <= capacity:
+                loads[at] += size
+                break
+        else:
+            loads.append(size)
+    return loads
+
+
 @brkga.decoder(input="permutation", compile=True)
 def bins_used(order, sizes, capacity):
-    loads = np.zeros(len(order), dtype=int)
-    used = 0
-    for item in order:
-        chosen = 0
-        while loads[chosen] + sizes[item] > capacity:
-            chosen += 1
-        loads[chosen] += sizes[item]
-        used = max(used, chosen + 1)
-    return used - 1 + loads[:used].min() / capacity
+    loads = first_fit(order, sizes, capacity)
+    return len(loads) - 1 + min(loads) / capacity
 
 
 sizes = np.random.default_rng(1).integers(20, 101, 120)
@@ -24,4 +30,4 @@ n, settings = len(sizes), {}
 
 if __name__ == "__main__":
     result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
-    print(result, f"\n{np.ceil(result.fitness):.0f} bins, for a volume of {sizes.sum() / 150:.1f}")
+    print(result, "\nloads:", *first_fit(result.permutation, sizes, 150))

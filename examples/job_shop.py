@@ -1,40 +1,47 @@
 """Job shop: a job has a gene for each of its operations, and each stands for the job's next one."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 import brkga_core as brkga
 
 
-class Shop(NamedTuple):
-    machine: np.ndarray  # by job and step
-    time: np.ndarray
+@dataclass
+class Operation:
+    machine: int
+    time: int
 
 
-def start_time(shop, job, step, job_free, machine_free):
-    return max(job_free[job], machine_free[shop.machine[job, step]])
+@dataclass
+class Shop:
+    jobs: list[list[Operation]]
+    machines: int
 
+    def schedule(self, order):
+        """Yields each operation, with its job and its end."""
+        done = [0] * len(self.jobs)
+        job_free, machine_free = [0] * len(self.jobs), [0] * self.machines
+        for gene in order:
+            job = gene // self.machines
+            operation = self.jobs[job][done[job]]
+            end = max(job_free[job], machine_free[operation.machine]) + operation.time
+            job_free[job] = machine_free[operation.machine] = end
+            done[job] += 1
+            yield job, operation, end
 
-@brkga.decoder(input="permutation", compile=True)
-def makespan(order, shop):
-    jobs, steps = shop.time.shape
-    next_step = np.zeros(jobs, dtype=int)
-    job_free, machine_free = np.zeros(jobs, dtype=int), np.zeros(steps, dtype=int)
-    for gene in order:
-        job = gene // steps
-        step = next_step[job]
-        end = start_time(shop, job, step, job_free, machine_free) + shop.time[job, step]
-        job_free[job] = machine_free[shop.machine[job, step]] = end
-        next_step[job] += 1
-    return job_free.max()
+    @brkga.decoder(input="permutation", compile=True)
+    def makespan(self, order):
+        return max(end for _, _, end in self.schedule(order))
 
 
 random = np.random.default_rng(1)
-machines = np.array([random.permutation(10) for _ in range(15)])
-shop = Shop(machines, random.integers(1, 100, machines.shape))
-decoder = makespan.bind(shop=shop)
-n, settings = shop.time.size, {}
+routes = [random.permutation(10) for _ in range(15)]
+times = random.integers(1, 100, (15, 10))
+shop = Shop([list(map(Operation, *job)) for job in zip(routes, times, strict=True)], machines=10)
+decoder, n, settings = shop.makespan, times.size, {}
 
 if __name__ == "__main__":
-    print(brkga.solve(decoder, n, generations=300, seed=1, **settings))
+    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    on_first = [job for job, step, _ in shop.schedule(result.permutation) if step.machine == 0]
+    print(result, "\njobs on the first machine:", *on_first)

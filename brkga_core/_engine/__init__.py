@@ -8,6 +8,8 @@ queueing      several generations between two waits for a device
 halting       tells a backend to give up in mid-generation, on Ctrl-C or at the time limit
 islands       all the populations, which the MPI ranks of a `communicator` share
 populations   joining and ranking rows on the host
+verifying     when a compiled decoder is compared with the user's function
+hints         advice after a run that a Python decoder made slow
 profile       times a generation's phases
 strategies/   shaking, path relinking, pruning and a user's local search
 checkpoints/  saving and resuming

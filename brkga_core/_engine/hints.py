@@ -7,6 +7,7 @@ from brkga_core._decoding.python_decoder import PythonDecoder
 from .search import Search
 
 _HINT_AFTER_SECONDS = 0.05  # in the decoder; below this, compiling would save nothing noticeable
+_HINT_AFTER_SHARE = 0.5
 
 
 class Hints:
@@ -17,7 +18,9 @@ class Hints:
         search = self._search
         decoding = search.islands.backend.host_seconds if search.islands.has_backend else 0.0
         could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
-        if not could_compile or decoding < max(search.seconds / 2, _HINT_AFTER_SECONDS):
+        if not could_compile or decoding < max(
+            _HINT_AFTER_SHARE * search.seconds, _HINT_AFTER_SECONDS
+        ):
             return []
         return [
             f"the decoder took {min(decoding / search.seconds, 1):.0%} of the time{self._advice}"

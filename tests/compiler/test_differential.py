@@ -8,7 +8,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ..support import load_module
-from .running import HOST, compiled, decode
+from .running import HOST, SANITIZED, compiled, decode
 
 FUNCTIONS = 10  # in each program, because compiling is what takes the time
 _files = count()
@@ -22,7 +22,7 @@ def forms(*templates, **parts):
         template = draw(st.sampled_from(templates))
         fields = {
             name: draw(parts[name[0]])
-            for name in ["i", "i2", "f", "f2", "b", "b2", "s", "s2"]
+            for name in ["i", "i2", "f", "f2", "b", "b2", "a", "a2", "s", "s2"]
             if f"{{{name}}}" in template
         }
         return template.format(**fields)
@@ -134,6 +134,10 @@ def check_programs(place, folder, examples):
 
 def test_devices_agree_with_cpython(each_compiler, tmp_path):
     check_programs(each_compiler, tmp_path, examples=6)
+
+
+def test_the_c_is_clean_under_the_sanitizers(tmp_path):
+    check_programs(SANITIZED, tmp_path, examples=3)
 
 
 def test_the_host_path_agrees_with_cpython(tmp_path):

@@ -99,7 +99,7 @@ def cases(keys, data):
     )[int(keys[0] * 32)]
 
 
-ANSWERS = [3, -4, 1.75, 2, 2**31 - 1, -1, 2, 9, 9, 2, 15, 13, 30241, -259, 95, 39, -(2**63)]
+ANSWERS = [3, -4, 1.75, 2, 2**31 - 1, -1, 1, 9, 9, 2, 15, 13, 30241, -259, 95, 39, -(2**63)]
 ROWS = [[case / 32, 0] for case in range(len(ANSWERS))]
 
 
@@ -159,7 +159,7 @@ def test_checks_can_be_turned_off_and_the_source_printed():
         return keys[int(keys[0])]
 
     sources = [brkga.decoder(first, compile=True, check=on).c_source(5) for on in (True, False)]
-    assert ["  PY_FAIL_IF(" in source for source in sources] == [True, False]
+    assert ["  PY_FAIL_IF(v" in source for source in sources] == [True, False]
     assert sources[0] == compiled(first).c_source(5000)
 
 

@@ -25,6 +25,7 @@ from .printing.memory import MemoryPlan
 from .printing.printer import HEADER, Printer
 from .printing.pruning import functions_under, prune
 from .printing.recursion import remove_recursion
+from .types import GENES
 
 _ONE_AT_A_TIME = threading.RLock()  # a translation changes settings of the whole interpreter
 _MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
@@ -84,7 +85,7 @@ def _translate(task: Task) -> Translation:
     most_bytes = memory.most_bytes if memory.collects else None
     faults = tuple(printer.faults)
     code = DeviceCode(
-        source, task.input, program.writes_genes, block, memory.first_bytes, faults, most_bytes
+        source, task.input, GENES in program.written, block, memory.first_bytes, faults, most_bytes
     )
     return Translation(code, printer.uses_floats, functions)
 
@@ -107,13 +108,17 @@ def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
 def _settled(program: Program, task: Task) -> Walk:
     """Walk the decoder until no walk relies on anything that has changed since."""
     while True:
-        genes_are_written = program.writes_genes
+        had_written_genes = GENES in program.written
         try:
-            walk = infer(program, task.function, task.data, task.input, task.n, genes_are_written)
+            walk = infer(program, task.function, task.data, task.input, task.n)
         except IsRecursive:
             program.walks.clear()
             continue
-        if not program.is_current(walk) or (program.writes_genes and not genes_are_written):
+        if program.taken_as_unwritten & program.written:
+            program.taken_as_unwritten -= program.written
+            program.walks.clear()
+            continue
+        if not program.is_current(walk) or had_written_genes != (GENES in program.written):
             continue
         if not (program.awaits_items and program.has_waited):
             return walk

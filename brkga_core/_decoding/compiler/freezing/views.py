@@ -113,7 +113,10 @@ def has_fields(cls: type) -> bool:
         return True
     built_in = (*CONTAINERS, *NUMBERS, str, np.ndarray, BaseException)
     foreign = {base.__module__.partition(".")[0] for base in cls.__mro__} & set(_CONVERSIONS)
-    return is_users(cls) and not issubclass(cls, built_in) and not foreign
+    # Cython's functions, for one, are objects of a class that no library owns up to.
+    calls = [vars(base).get("__call__") for base in cls.__mro__]
+    is_native_function = any(isinstance(call, types.WrapperDescriptorType) for call in calls)
+    return is_users(cls) and not (issubclass(cls, built_in) or foreign or is_native_function)
 
 
 def _normal_callable(value: Any) -> Any:

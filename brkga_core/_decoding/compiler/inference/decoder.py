@@ -19,13 +19,11 @@ from .walker import Walker
 __all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
 
 
-def infer(
-    program: Program, function: Any, data: dict[str, Any], input: Input, n: int, is_written: bool
-) -> Walk:
+def infer(program: Program, function: Any, data: dict[str, Any], input: Input, n: int) -> Walk:
     """Its parameters are the genes' address and n. Genes that are written may be anything."""
     dtype = np.dtype(np.float32 if input == "keys" else np.int32)
     untouched = between(Kind.FLOAT, 0, 1) if input == "keys" else between(Kind.INT, 0, n - 1)
-    element = element_of(dtype) if is_written else untouched._replace(numpy=True)
+    element = element_of(dtype) if GENES in program.written else untouched._replace(numpy=True)
     type = ArrayOf(dtype, (between(Kind.INT, n),), element, frozenset([GENES]))
     parameters = Value(INT, (Variable(Word.ADDRESS), Variable(Word.INT)))
     walker = Walker(program, first_line(function))

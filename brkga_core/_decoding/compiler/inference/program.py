@@ -64,7 +64,8 @@ class Program:
         self.freezer = freezer
         self.doubles = doubles
         self.checked = checked
-        self.writes_genes = False
+        self.written: set[Hashable] = set()  # the origins of the arrays that the code changes
+        self.taken_as_unwritten: set[Hashable] = set()
         self.walks: dict[Hashable, Walk] = {}
         self.layouts: dict[Hashable, Layout] = {}  # by the path of calls that makes the objects
         self.always_set: dict[type, set[str]] = {}  # the fields that a class's __init__ sets
@@ -74,6 +75,12 @@ class Program:
         self.has_waited = False
         self._lowered: dict[FunctionType, core.Function] = {}
         self._constants: dict[Hashable, tuple[Any, Value]] = {}
+
+    def is_unwritten(self, origin: Hashable) -> bool:
+        """Then its elements keep their first range. If that proves wrong, all is walked again."""
+        if origin not in self.written:
+            self.taken_as_unwritten.add(origin)
+        return origin not in self.written
 
     def lowered(self, function: FunctionType) -> core.Function:
         if function not in self._lowered:

@@ -8,7 +8,7 @@ _SYMBOLS = {
 _OF_SUPPORT = (
     "add", "sub", "mul", "floordiv", "mod", "lshift", "rshift", "abs", "bit_count", "bit_length",
     "float_mod", "float_floordiv", "range_length", "slice_end", "from_end", "excess", "float_code",
-    "capped_product", "aligned", "tuned_sort",
+    "capped_product", "exp_in_a_loop", "aligned", "tuned_sort",
 )  # fmt: skip
 # The drivers' own versions of these are exact too, but a compiler cannot always vectorise them.
 _EXACT = ("sqrt", "floor", "ceil", "trunc", "rint", "fabs")

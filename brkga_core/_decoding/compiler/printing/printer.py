@@ -134,6 +134,7 @@ class _FunctionPrinter:
         self._printer, self._function = printer, function
         self._variables: dict[Variable, str] = {}
         self._labels: dict[typed.Group, str] = {}
+        self._data: dict[Datum, str] = {}
         self._loops = 0
         self._open_loops: list[str] = []  # those that allocate
         self._open_loops_at: dict[typed.Group, int] = {}  # how many are around each group
@@ -151,6 +152,11 @@ class _FunctionPrinter:
     def _declarations(self) -> list[str]:
         local = list(self._variables.items())[len(self._function.parameters) :]
         lines = [f"  py_loop loop{at};" for at in range(self._loops)]
+        for datum, name in self._data.items():  # or else it is read again after every store
+            at = len(HEADER) + self._printer.table.setdefault(datum, len(self._printer.table))
+            lines.append(
+                f"  const {_C_TYPES[datum.word]} {name} = {_DATUM_MACROS[datum.word]}({at});"
+            )
         for word, type in _C_TYPES.items():
             names = [name for variable, name in local if variable.word == word]
             lines += [
@@ -252,10 +258,7 @@ class _FunctionPrinter:
             return self._variables.setdefault(operand, f"v{len(self._variables)}")
         if isinstance(operand, Literal):
             return _literal(operand)
-        table = self._printer.table
-        return (
-            f"{_DATUM_MACROS[operand.word]}({len(HEADER) + table.setdefault(operand, len(table))})"
-        )
+        return self._data.setdefault(operand, f"d{len(self._data)}")
 
 
 def _literal(literal: Literal) -> str:

@@ -1,5 +1,6 @@
 """Broadcasting, operators on arrays, and universal functions."""
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,7 +11,7 @@ import numpy as np
 from ...library import arrays
 from ...places import Mismatch
 from ...typed import Value
-from ...types import BOUND, FLOAT, Kind, join_numbers
+from ...types import BOUND, FLOAT, Kind, Number, join_numbers, monotone
 from .. import mathematics, numbers
 from ..builder import ONE, ZERO
 from ..context import Context, primitive
@@ -189,6 +190,13 @@ def _maths(name: str, context: Context, *values: Value) -> Value:
     return numbers.maths(context, name, list(values), raises=False)
 
 
+def _exp_of_element(context: Context, x: Value) -> Value:
+    """C's own would keep the loop from being vectorised."""
+    number = numbers.to_float(context, x)
+    type = monotone(Kind.FLOAT, lambda end: 2 * math.exp(end), numbers.number_type(number))
+    return context.number("exp_in_a_loop", type if type == FLOAT else type._replace(low=0), number)
+
+
 @primitive(np.where, fuses=True)
 def _where(context: Context, test: Value, yes: Value | None = None, no: Value = NONE) -> Value:
     if yes is None:
@@ -245,7 +253,9 @@ def _call_universal(
 ) -> Value:
     if len(operands) != function.nin:
         raise Mismatch(f"{function.__name__} takes {function.nin} operands here", "write out=")
-    result = mapped(context, partial(UNIVERSAL[function], context), *operands)
+    is_array_exp = function is np.exp and not isinstance(operands[0].type, Number)
+    scalar = _exp_of_element if is_array_exp else UNIVERSAL[function]
+    result = mapped(context, partial(scalar, context), *operands)
     if out.type == NONE.type:
         return result
     result = result if where is None else _where(context, where, result, out)

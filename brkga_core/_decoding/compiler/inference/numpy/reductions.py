@@ -11,7 +11,7 @@ import numpy as np
 from ...library import arrays
 from ...places import Obstacle
 from ...typed import Value
-from ...types import DTYPES, FLOAT, GREATEST, INT, Kind, Number
+from ...types import DTYPES, GREATEST, INT, Kind, Number
 from .. import numbers
 from ..builder import FALSE, ONE, TRUE, ZERO
 from ..context import Context, constant_argument, items_of, one_or_several, primitive, tuple_of
@@ -107,7 +107,7 @@ def _search(wanted: Value, otherwise: Value, elements: _Elements) -> Value:
 
 
 def _may_be_nan(type: Number) -> bool:
-    return (type.low, type.high) == (FLOAT.low, FLOAT.high)
+    return not math.isfinite(type.high - type.low)
 
 
 def _extreme(choose: Any, initial: Value, elements: _Elements) -> Value:

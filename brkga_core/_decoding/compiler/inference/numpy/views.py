@@ -194,7 +194,7 @@ def will_change(context: Context, array: Value) -> None:
     if BOUND in origins_of(array):
         advice = "all chromosomes share it, so write to a copy: own = shared.copy()"
         context.note(Obstacle("an array of the data cannot be changed", advice))
-    context.program.writes_genes |= GENES in origins_of(array)
+    context.program.written |= origins_of(array)
     context.changes += 1
 
 
@@ -238,7 +238,14 @@ def copied(context: Context, array: Value) -> Value:
 
 
 def forced(context: Context, array: Value) -> Value:
-    return copied(context, array) if isinstance(array.type, Computed) else array
+    if not isinstance(array.type, Computed):
+        return array
+    made = copied(context, array)
+    assert isinstance(made.type, ArrayOf)
+    if made.type.dtype.itemsize < 8 or not context.program.is_unwritten(context.place):
+        return made
+    element = array.type.element._replace(literal=False, mixed=False)
+    return Value(replace(made.type, element=element), made.words)
 
 
 def as_array(context: Context, value: Value) -> Value:
