@@ -87,7 +87,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 {in_notebook if home == "notebook" else _CELL}
 if __name__ == "__main__":
-    decoder = brkga.decoder(heavy, compile=True).bind(weights=np.array([200], np.uint8))
+    decoder = brkga.decoder(heavy, compile=True, verify=False)
+    decoder = decoder.bind(weights=np.array([200], np.uint8))
     print(brkga.solve(decoder, 1, backend="numpy", workers={workers}, generations=1).fitness)
 """
     done = run_script(tmp_path, script)

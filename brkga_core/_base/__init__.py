@@ -1,6 +1,7 @@
 """What everything else stands on.
 
 errors   the exceptions that users see
+warning  gives a warning at the line of the user's call
 keys     the grid that keys lie on, and `draws`, the random numbers that make them
 machine  its memory and its clock
 cores    how many of them this process may use

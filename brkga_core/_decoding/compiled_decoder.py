@@ -2,7 +2,6 @@
 
 import copy
 import os
-import warnings
 from contextlib import suppress
 from functools import partial
 from typing import Any, Self
@@ -11,6 +10,7 @@ import numpy as np
 
 from brkga_core._base.errors import BackendError, CompileError, InputError
 from brkga_core._base.keys import Array
+from brkga_core._base.warning import warn
 
 from .compiler.capture import function_within, remember_source, unwrapped
 from .compiler.freezing.views import with_arrays_for_lists
@@ -68,7 +68,7 @@ class CompiledDecoder(PythonDecoder):
         translation = self._translate(n, doubles)
         if self._has_single_precision:
             message = f"the device has no doubles, so {self._name} computes in float32"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message)
         return translation.code
 
     def verifier(self) -> Verifier | None:
@@ -101,7 +101,7 @@ class CompiledDecoder(PythonDecoder):
             return None
         except InputError as error:
             message = f"{self._name} runs under CPython, because {str(error)[:400]}"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message)
             return None
 
     def _translate(self, n: int, doubles: bool) -> Translation:

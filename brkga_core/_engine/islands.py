@@ -1,12 +1,12 @@
 """All the populations, whichever rank's backend holds each."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from brkga_core._base.errors import BrkgaError
 from brkga_core._base.keys import Fitness, Keys
+from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Backend, Breeding, Population, Setup
@@ -116,7 +116,7 @@ class Islands:
         if not self._warned_of_nan and np.isnan(extremes).any():
             self._warned_of_nan = True
             message = "the decoder returned NaN; such chromosomes rank last"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message)
         choose = np.fmax if self._settings.maximize else np.fmin
         return np.asarray(choose.reduce(extremes[:, :, 0], axis=1))
 

@@ -2,10 +2,10 @@
 
 import math
 import time
-import warnings
 from contextlib import suppress
 
 from brkga_core._base.keys import Keys
+from brkga_core._base.warning import warn
 from brkga_core.backend import Population
 
 from .search import Search
@@ -49,7 +49,7 @@ class Verification:
                 if message := self._verifier(keys, float(fitness), self._decode, deadline):
                     self._verifier = None
                     self.notes.append(message)
-                    warnings.warn(message, RuntimeWarning, stacklevel=2)
+                    warn(message)
 
     def _decode(self, keys: Keys) -> float:
         return float(self._search.islands.backend.decode(keys[None].copy()).fitness[0])

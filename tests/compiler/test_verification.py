@@ -46,6 +46,7 @@ def test_a_difference_is_a_warning_and_a_note_with_its_cause(native, function, w
     with pytest.warns(RuntimeWarning, match=words) as caught:
         result = brkga.solve(brkga.decoder(function, compile=True), **RUN, **native)
     assert result.notes == (str(caught[0].message),)
+    assert caught[0].filename == __file__
     quiet = brkga.decoder(function, compile=True, verify=False)
     assert brkga.solve(quiet, **RUN, **native).notes == ()
 

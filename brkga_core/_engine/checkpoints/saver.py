@@ -1,11 +1,11 @@
 """Save a search as it goes, and put a saved one back."""
 
 import time
-import warnings
 from pathlib import Path
 
 from brkga_core._base.atomic import remove_drafts
 from brkga_core._base.errors import InputError
+from brkga_core._base.warning import warn
 from brkga_core._io.files import PathLike, check_writable
 
 from ..search import Search
@@ -58,7 +58,7 @@ class Saver:
         except InputError as error:
             if not self._failing:
                 message = f"{error}; the search goes on, and any earlier checkpoint is kept"
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
+                warn(message)
             self._failing = True
         spent = time.perf_counter() - began
         self._due_at = search.seconds + max(_LEAST_SECONDS, spent / _MOST_SHARE)
