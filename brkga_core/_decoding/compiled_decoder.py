@@ -1,6 +1,7 @@
 """Decoders that are written in Python and run as native code."""
 
 import copy
+import inspect
 import os
 from contextlib import suppress
 from functools import partial
@@ -32,6 +33,7 @@ class CompiledDecoder(PythonDecoder):
     _verify = True
 
     def __init__(self, function: Function, input: Input, check: bool, verify: bool = True) -> None:
+        function = function.__func__ if isinstance(function, staticmethod) else function
         written = function_within(function)
         if written is None:
             raise InputError(
@@ -43,9 +45,13 @@ class CompiledDecoder(PythonDecoder):
         self._verify = verify
         self._vectorised: Function | None = None
 
-    def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
-        call = partial(with_wide_genes, on_host(self._function), np.asarray(genes))
+    def __call__(self, /, *args: Any, **data: Any) -> Any:
         named = {**self._data, **data}
+        if not args:  # the genes may come by name, as in decode(chromosome=keys)
+            given = inspect.signature(self._function).bind(**named)
+            args, named = given.args, given.kwargs
+        genes, args = np.asarray(args[0]), args[1:]
+        call = partial(with_wide_genes, on_host(self._function), genes)
         try:
             return call(*args, **named)
         except (TypeError, AttributeError):  # as when compiled, a list may be used as an array
@@ -67,8 +73,7 @@ class CompiledDecoder(PythonDecoder):
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         translation = self._translate(n, doubles)
         if self._has_single_precision:
-            message = f"the device has no doubles, so {self._name} computes in float32"
-            warn(message)
+            warn(f"the device has no doubles, so {self._name} computes in float32")
         return translation.code
 
     def verifier(self) -> Verifier | None:
@@ -100,8 +105,7 @@ class CompiledDecoder(PythonDecoder):
         except BackendError:  # there is no compiler, which `auto` tells the user
             return None
         except InputError as error:
-            message = f"{self._name} runs under CPython, because {str(error)[:400]}"
-            warn(message)
+            warn(f"{self._name} runs under CPython, because {str(error)[:400]}")
             return None
 
     def _translate(self, n: int, doubles: bool) -> Translation:

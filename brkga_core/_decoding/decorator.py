@@ -1,6 +1,7 @@
 """`brkga.decoder`, which makes a decoder of a Python function."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import overload
 
 from brkga_core._base.errors import InputError
@@ -16,7 +17,7 @@ def decoder(
     function: Function,
     /,
     *,
-    input: Input = ...,
+    input: Input | None = ...,
     batch: Batch = ...,
     compile: bool = ...,
     check: bool = ...,
@@ -25,7 +26,7 @@ def decoder(
 @overload
 def decoder(
     *,
-    input: Input = ...,
+    input: Input | None = ...,
     batch: Batch = ...,
     compile: bool = ...,
     check: bool = ...,
@@ -36,7 +37,7 @@ def decoder(
     function: Function | None = None,
     /,
     *,
-    input: Input = "keys",
+    input: Input | None = None,
     batch: Batch = False,
     compile: bool = False,
     check: bool = True,
@@ -45,7 +46,8 @@ def decoder(
     """Make a decoder of a Python function, a method, or any other callable.
 
     input: the function gets the "keys", or the "permutation" that sorts them. What it writes into
-        that array is written back to the chromosome.
+        that array is written back to the chromosome. The default is "keys", unless the function
+        is a decoder already, or a partial of one.
     batch: False for one chromosome a call; True for a matrix with rows of one population; "all"
         for the rows of all populations. A batch function returns one fitness per row.
     compile: translate the function to native code, which runs on the device.
@@ -58,11 +60,12 @@ def decoder(
         raise InputError("a compiled decoder takes one chromosome: leave batch out")
 
     def wrap(function: Function) -> Decoder:
+        genes = _input_of(function) if input is None else input
         if not compile:
-            return PythonDecoder(function, input, batch)
+            return PythonDecoder(function, genes, batch)
         from .compiled_decoder import CompiledDecoder  # the compiler is slow to import
 
-        return CompiledDecoder(function, input, check, verify)
+        return CompiledDecoder(function, genes, check, verify)
 
     return wrap if function is None else wrap(function)
 
@@ -73,4 +76,11 @@ def as_runnable(given: Decoder | Function) -> RunnableDecoder:
         return given
     if isinstance(given, Decoder):  # taken for a function, it would get keys whatever its `input`
         raise InputError("a subclass of Decoder cannot be run: pass a function to brkga.decoder")
-    return PythonDecoder(given, "keys", batch=False)
+    if isinstance(given, partial) and isinstance(given.func, RunnableDecoder) and not given.args:
+        return given.func.bind(**given.keywords)
+    return PythonDecoder(given, _input_of(given), batch=False)
+
+
+def _input_of(function: Function) -> Input:
+    inner = function.func if isinstance(function, partial) else function
+    return inner.input if isinstance(inner, Decoder) else "keys"

@@ -27,15 +27,15 @@ class PythonDecoder(RunnableDecoder):
         """On a method, it is bound to its object. Any other decoder in a class stays as it is."""
         if owner is None or not isinstance(self._function, FunctionType):
             return self
-        if self._function.__code__.co_varnames[:1] != ("self",):
+        if self._function.__code__.co_varnames[:1] not in (("self",), ("cls",)):
             return self
         bound: Self = self.bind()
         method = MethodType(self._function, owner)
         vars(bound).update(_function=method, __wrapped__=method)
         return bound
 
-    def __call__(self, genes: Any, /, *args: Any, **data: Any) -> Any:
-        return self._function(genes, *args, **{**self._data, **data})
+    def __call__(self, /, *args: Any, **data: Any) -> Any:
+        return self._function(*args, **{**self._data, **data})
 
     def host_code(self, n: int) -> HostCode:
         check_binding(self._function, self._data)

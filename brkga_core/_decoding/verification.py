@@ -24,13 +24,14 @@ _CAUSES = {
         "loop over sorted(the_set)"
     ),
     Likeness.WIDE_NUMBERS: (
-        "compiled integers have 64 bits and wrap around, and floats are doubles, whatever an "
-        "array's dtype: for very large numbers use floats, such as math.inf"
+        "compiled numbers have 64 bits. Integers wrap around beyond that, so for very large ones "
+        "use floats, such as math.inf; and the arithmetic of a narrower array is not narrow"
     ),
 }
 _OTHER_CAUSES = (
-    "an integer beyond 2**53 in a variable that also gets floats, a choice that hangs on the last "
-    "bits of a float, or data that has changed since the run started"
+    "a choice that hangs on the last bits of a float; a variable or a list that gets both integers "
+    "and floats, and so holds floats; an iterator that is read bit by bit while its source "
+    "changes; or data that has changed since the run started. docs/subset.md has the whole list"
 )
 
 
@@ -53,7 +54,8 @@ class Comparison:
         own = self._outcome(self.function, keys, deadline)
         if self._agrees(own, fitness) or self._agrees(own, fitness := decode(keys)):
             return None
-        cause = _OTHER_CAUSES
+        is_huge = isinstance(own, int) and not -(2**63) <= own < 2**63
+        cause = _CAUSES[Likeness.WIDE_NUMBERS] if is_huge else _OTHER_CAUSES
         for likeness in Likeness:
             if self._agrees(
                 self._outcome(on_host(self.function, likeness), keys, deadline), fitness
@@ -65,7 +67,8 @@ class Comparison:
         in_python = f"raises {own!r:.200}" if isinstance(own, Exception) else f"gives {own}"
         return (
             f"{self.name} gives {fitness!r} when compiled, and {in_python} under CPython, for the "
-            f"same chromosome. The likely cause: {cause}. verify=False turns this check off."
+            f"same chromosome. The likely cause: {cause}. "
+            "To turn this check off, give verify=False to brkga.decoder."
         )
 
     def _agrees(self, outcome: Any, fitness: float) -> bool:
@@ -73,7 +76,8 @@ class Comparison:
             value = float(outcome)
         except (TypeError, ValueError, OverflowError):
             return False
-        tolerance = _SINGLE_TOLERANCE if self.has_single_precision else _TOLERANCE
+        is_single = self.has_single_precision or isinstance(outcome, np.float32)
+        tolerance = _SINGLE_TOLERANCE if is_single else _TOLERANCE
         are_close = math.isclose(value, fitness, rel_tol=tolerance, abs_tol=tolerance / 1000)
         return are_close or (math.isnan(value) and math.isnan(fitness))
 

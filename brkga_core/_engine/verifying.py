@@ -41,15 +41,22 @@ class Verification:
 
     def _check(self, rows: list[Population]) -> None:
         time_limit = self._search.settings.time_limit or math.inf
-        deadline = time.perf_counter() + min(_MOST_SECONDS, _SHARE_OF_TIME_LIMIT * time_limit)
+        seconds = min(_MOST_SECONDS, _SHARE_OF_TIME_LIMIT * time_limit)
+        deadline, compared = time.perf_counter() + seconds, 0
         with suppress(TimeoutError):
             for (keys,), (fitness,) in rows:
-                if self._verifier is None:
-                    return
+                assert self._verifier is not None
                 if message := self._verifier(keys, float(fitness), self._decode, deadline):
-                    self._verifier = None
-                    self.notes.append(message)
+                    self._end(message)
                     warn(message)
+                    return
+                compared += 1
+        if not compared and seconds == _MOST_SECONDS:  # a short run's share proves nothing
+            self._end(f"the decoder went unverified: in Python it takes over {seconds:g} s a call")
+
+    def _end(self, note: str) -> None:
+        self._verifier = None
+        self.notes.append(note)
 
     def _decode(self, keys: Keys) -> float:
         return float(self._search.islands.backend.decode(keys[None].copy()).fitness[0])

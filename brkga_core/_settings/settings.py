@@ -203,11 +203,14 @@ class Settings:
 
 
 FIELDS = {each.name: each for each in fields(Settings)}
+_OPTIONS_OF_A_DECODER = "input", "batch", "compile", "check", "verify"
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:
     """The values that are set, each checked on its own."""
     for name in given:
+        if name in _OPTIONS_OF_A_DECODER:
+            raise InputError(f"{name} is not a setting: give it to brkga.decoder")
         if name not in FIELDS:
             raise unknown("setting", name, FIELDS)
     return {

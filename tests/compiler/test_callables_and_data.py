@@ -28,6 +28,16 @@ class Shop:
     def plain_cost(self, keys):
         return self.compiled_cost(keys)
 
+    @classmethod
+    @brkga.decoder(compile=True)
+    def class_cost(cls, keys):
+        return cls(8).cost(keys)
+
+    @brkga.decoder(compile=True)
+    @staticmethod
+    def static_cost(keys):
+        return 8 * keys[0]
+
 
 def closure(price):
     return lambda keys: price * keys[0]
@@ -49,6 +59,8 @@ DECODERS = {
     "decorated": lambda: compiled(passed_on(Shop(4).cost), extra=2),
     "compiled method": lambda: Shop(8).compiled_cost,
     "plain method": lambda: Shop(8).plain_cost,
+    "class method": lambda: Shop.class_cost,
+    "static method": lambda: Shop(1).static_cost,
     "a decoder's method": lambda: compiled(Shop(8).plain_cost),
 }
 
@@ -58,6 +70,36 @@ def test_any_callable_is_a_decoder(native, kind):
     decoder = DECODERS[kind]()
     assert decoder([0.5]) == 4
     assert [decode(place, decoder, [[0.5]]).fitness for place in (HOST, native)] == [4, 4]
+
+
+def test_the_genes_may_be_given_by_name():
+    assert Shop(8).compiled_cost(keys=[0.5]) == Shop(8).plain_cost(keys=[0.5]) == 4
+
+
+@pytest.mark.parametrize("compile", [False, True])
+def test_a_wrapped_decoder_keeps_its_input(native, compile):
+    def first(order, scale):
+        return scale * order[0]
+
+    inner = brkga.decoder(first, input="permutation", compile=compile)
+    given = functools.partial(inner, scale=10)
+    for outer in given, brkga.decoder(given), compiled(given), compiled(inner, scale=10):
+        assert brkga.solve(outer, 3, generations=1, maximize=True, seed=1, **native).fitness == 20
+
+
+def test_an_option_of_the_decoder_is_not_taken_for_a_setting():
+    with pytest.raises(brkga.InputError, match=r"verify .* give it to brkga\.decoder"):
+        brkga.solve(sum, 3, verify=False)
+
+
+def test_a_tie_that_reaches_objects_with_no_order_raises_as_in_python(native):
+    def cheapest(keys, shops):
+        return min(zip(keys, shops, strict=True))[1].price
+
+    decoder = compiled(cheapest, shops=[Shop(1), Shop(2)])
+    assert decode(native, decoder, [[0.5, 0.25]]).fitness == [2]
+    with pytest.raises(TypeError, match=r"a Shop and a Shop: put a counter"):
+        decode(native, decoder, [[0.5, 0.5]])
 
 
 def test_one_program_serves_all_instances():

@@ -1,5 +1,6 @@
 """A run says when compiled code and CPython differ, and when compiling would help."""
 
+import math
 import sys
 import threading
 
@@ -16,6 +17,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 def overflowing(keys):
     return sys.maxsize + len(keys)
+
+
+def factorial(keys):
+    return math.factorial(13 + len(keys))
 
 
 def by_a_set(keys):
@@ -37,8 +42,9 @@ def only_compiled(keys):
             overflowing,
             r"gives -9\.22.*e\+18 when compiled, and gives 9223372036854775815 .* 64 bits",
         ),
+        (factorial, "gives 51090942171709440000 .* 64 bits"),
         (by_a_set, r"gives 1\.0 when compiled, and gives 8 .* order of a set"),
-        (mixing, r"gives 0\.0 when compiled, and gives 1 .* beyond 2\*\*53"),
+        (mixing, r"gives 0\.0 when compiled, and gives 1 .* both integers and floats"),
         (only_compiled, r"gives 300\.0 when compiled, and raises OverflowError"),
     ],
 )
@@ -73,7 +79,8 @@ def test_last_bits_ties_and_written_keys_are_no_difference(native):
         keys[0] = keys[0] / 2
         return keys[0] + keys[1]
 
-    for function in tied, halving:
+    singles = weights.astype(np.float32)
+    for function in tied, halving, lambda keys: sum(singles):
         decoder = brkga.decoder(function, compile=True)
         assert brkga.solve(decoder, **RUN | {"n": 300}, **native).notes == ()
 
@@ -88,7 +95,8 @@ def test_a_comparison_that_takes_too_long_is_given_up(native, monkeypatch):
 
     monkeypatch.setattr(verifying, "_MOST_SECONDS", 0.05)
     before = set(threading.enumerate())
-    assert brkga.solve(endless_in_python, **RUN, **native).notes == ()
+    (note,) = brkga.solve(endless_in_python, **RUN, **native).notes
+    assert "unverified" in note
     for thread in set(threading.enumerate()) - before:
         thread.join()
 
@@ -105,4 +113,4 @@ def test_the_hint_names_compiling_only_if_that_would_work(monkeypatch):
     good, bad = (brkga.solve(each, **RUN, workers=1).notes[-1] for each in (plain, chancy))
     assert "compile=True" in good
     assert "compile=True" not in bad
-    assert f"line {chancy.__code__.co_firstlineno + 1}: numpy.default_rng cannot be" in bad
+    assert f"line {chancy.__code__.co_firstlineno + 1}: numpy.random.default_rng cannot be" in bad

@@ -159,7 +159,7 @@ class Function:
     in_library: bool
     kept_apart: bool = False  # see library/primitives.py
     is_unchecked: bool = False
-    is_cached: bool = False
+    may_recur: bool = True
     is_generator: bool = False
     has_loops: bool = False
     reread: Names = frozenset()  # variables whose one value may be read more than once

@@ -162,3 +162,26 @@ def case_sorting_and_searching(keys):
         (np.digitize(keys, [0.3, 0.6]), np.setdiff1d(np.arange(10), whole), 3 in whole),
         (np.take_along_axis(square, square.argsort(), 1), np.interp(keys, [0.2, 0.8], [1, 3])),
     )
+
+
+def case_stacking_what_differs_in_depth(keys):
+    return np.vstack([MATRIX, keys[:4]]), np.hstack([keys[0], keys[2:5], 1])
+
+
+def case_astype_without_a_copy(keys):
+    own = keys.copy()
+    own.astype(float, copy=False)[0] = 2
+    own.astype(int, copy=False)[1] = 3
+    return own
+
+
+def case_gaps_choices_and_padding(keys):
+    gaps = np.where(keys < 0.5, np.nan, keys).reshape(4, 4)
+    gaps[:, 0] = keys[:4]
+    return (
+        (np.nanmin(gaps), np.nanmax(gaps, axis=1), np.nanmean(gaps, 1)),
+        np.select([keys < 0.3, keys < 0.6], [keys, 2], default=-1),
+        (np.pad(keys, 2), np.pad(MATRIX, ((0, 1), (2, 0)), constant_values=7)),
+        [row * x + column for (row, column), x in np.ndenumerate(MATRIX)],
+        list(np.ndindex(2, 3)),
+    )

@@ -3,6 +3,7 @@ import itertools
 import math
 import operator
 import statistics
+import sys
 
 from . import digits
 
@@ -253,3 +254,16 @@ def case_match(keys):
             case (_, _, None) as whole:
                 found.append(whole[0] - 9)
     return found
+
+
+def _priced(amount, **options):
+    extra = options["extra"] if "extra" in options else 0  # noqa: SIM401
+    return amount * options.get("rate", 2) + extra
+
+
+def case_collected_keywords(keys):
+    return _priced(keys[0]), _priced(keys[0], rate=keys[1], extra=3)
+
+
+def case_limits_and_negative_powers(keys):
+    return [key * 10**-at for at, key in enumerate(keys)], min(sys.float_info.max, keys[0])

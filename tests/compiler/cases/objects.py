@@ -256,3 +256,65 @@ def case_data_and_local_objects_together(keys):
     own = copy.deepcopy(PLANT.ragged[:3])
     own[0].append(1)
     return rows, points, own, PLANT.ragged[0], SimpleNamespace(a=keys[0], b=[1]).a
+
+
+@dataclass
+class Step:
+    cost: int
+    before: "Step | None" = None
+
+
+ORDERS = [
+    {"name": "a", "size": 3, "after": []},
+    {"name": "b", "size": 2.5, "after": ["a"], "rush": True},
+    {"name": "c", "size": 4, "after": ["a", "b"], "due": 7},
+]
+
+
+def case_tuples_that_end_in_objects_with_no_order(keys):
+    heap, last = [], None
+    for at, digit in enumerate(digits(keys)):
+        last = Step(digit, last)
+        heapq.heappush(heap, (digit, at, last, Van(digit), {"at": at}))
+    _, _, step, van, record = heapq.heappop(heap)
+    ranked = [order["size"] for _, order in sorted(zip(keys, ORDERS))]
+    best = max(zip(keys, [None, van, step]))[0]
+    return step.cost, van.load, record["at"], ranked, best
+
+
+def case_equality_follows_links(keys):
+    one = other = None
+    for digit in digits(keys)[:3]:
+        one, other = Step(digit, one), Step(min(digit, 7), other)
+    same = {"a": int(keys[0] * 2), "b": "x"} == {"b": "x", "a": 1}
+    return one == other, one != other.before, same, (1, one) <= (1, one), {"a": 1} == {"b": 1}
+
+
+def case_records_with_optional_keys(keys):
+    return [
+        (order["size"] * digit, len(order["after"]), order.get("rush", False), "due" in order)
+        for order, digit in zip(ORDERS, digits(keys))
+    ], sum(order["due"] for order in ORDERS if "due" in order)
+
+
+class Tour:
+    def __init__(self, legs):
+        self.legs = legs
+
+    @functools.cached_property
+    def longest(self):
+        return max(self.legs)
+
+    @functools.cached_property
+    def as_text(self):
+        return len(" ".join(map(str, self.legs)).split())
+
+
+TOURS = [Tour([]), Tour([1, 5, 2])]
+
+
+def case_cached_properties(keys):
+    tour = Tour(digits(keys))
+    before = tour.longest
+    tour.legs.append(99)
+    return before, tour.longest, Tour(tour.legs).longest, TOURS[1].longest, TOURS[1].as_text

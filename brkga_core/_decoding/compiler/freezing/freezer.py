@@ -45,6 +45,7 @@ SERIAL = "#serial"  # a field that tells objects apart, for their hash codes
 
 _LONGEST_BY_VALUE = 16  # a longer tuple is kept like a list
 _MOST_RECORD_KEYS = 64
+_MOST_KINDS_OF_RECORD = 8
 _COORDINATES = 2, 3
 
 Column = list[Any]
@@ -137,7 +138,10 @@ class Freezer:
         if cls is Record:
             return owner[name]
         if cls not in _CONTAINER_CLASSES:
-            return getattr(owner, name, UNBOUND)
+            try:
+                return getattr(owner, name)
+            except Exception:  # it is missing; or a cached property fails, which may never be read
+                return UNBOUND
         capacity = 1 << max(len(owner) - 1, 0).bit_length()
         match name:
             case "items" | "entries":
@@ -170,8 +174,8 @@ class Freezer:
             return self._composite(cls, column, (), literal)
         if cls in (Items, Chains):
             return _reference(Buffer, column)
-        if cls is dict and (keys := self._record_keys(column)):
-            return _reference(Record, column, keys)
+        if cls is dict and (kinds := self._kinds_of_record(column)):
+            return join_all(_reference(Record, part, keys) for keys, part in kinds.items())
         if cls in CONTAINERS or (has_fields(cls) and not _is_static(column[0])):
             return _reference(CONTAINERS.get(cls, cls), column)
         return join_all(map(Static, grouped_by_identity(column)))
@@ -180,10 +184,16 @@ class Freezer:
         items = tuple(self.type_of(part, literal) for part in self.parts(column))
         return Composite(cls, items, names)
 
-    def _record_keys(self, column: Column) -> tuple[str, ...]:
-        keys = column[0].keys()
-        is_record = self.may_be_record(keys) and all(each.keys() == keys for each in column)
-        return tuple(sorted(keys)) if is_record else ()
+    def _kinds_of_record(self, column: Column) -> dict[tuple[str, ...], Column]:
+        """By their keys, of which some may be optional. It is empty if they are no records."""
+        if not self.may_be_record(column[0].keys()):
+            return {}
+        kinds = grouped(column, frozenset)
+        if len(kinds) > _MOST_KINDS_OF_RECORD or not all(map(self.may_be_record, kinds)):
+            return {}
+        if len(kinds) > 1 and all(isinstance(v, NUMBERS) for one in column for v in one.values()):
+            return {}  # a plain dict holds these as well
+        return {tuple(sorted(keys)): part for keys, part in kinds.items()}
 
 
 class Items(list[Any]):

@@ -24,6 +24,7 @@ from .classes import (
     ABSENT,
     class_attribute,
     defined_in,
+    is_array,
     is_one_shot,
     is_record,
     own_class,
@@ -40,16 +41,17 @@ from .context import (
     static,
     without,
 )
-from .fields import SHARED, load, store
+from .fields import SHARED, layout_of, load, store
 from .program import (
     FROZEN_COUNT,
+    IS_LOCAL,
     NONE,
     NotARecord,
     known,
     literal,
 )
 
-_CODE = FunctionType, property, staticmethod, classmethod, functools.cached_property
+_CODE = FunctionType, property, staticmethod, classmethod
 
 
 class Super:
@@ -88,6 +90,8 @@ def attribute(context: Context, owner: Value, name: str) -> Value:
         refuse_unusable(owner.type)
         advice = "write it as a loop, or compute it before the run"
         raise Obstacle(f"{name} of {describe(owner.type)} cannot be compiled", advice)
+    if is_array(owner.type) and hasattr(list, name):
+        raise Mismatch(problem, "make a list of it first, with list() or .tolist()")
     raise Mismatch(problem, "check the name, and what the object may be here")
 
 
@@ -115,9 +119,25 @@ def _lookup(context: Context, owner: Value, name: str) -> Value:
             raise NotARecord(type.layout.keys)
         return method(syntax.record_get if name == "get" else functions.shallow_copy, owner)
     found = class_attribute(type, name)
+    if isinstance(type, Reference) and isinstance(found, functools.cached_property):
+        return _cached(context, owner, name, unwrapped(found.func))
     if isinstance(type, Reference) and _is_field(context, type.layout, name, found):
         return load(context, owner, name)
     return _bound(context, found, owner)
+
+
+def _cached(context: Context, owner: Value, name: str, getter: Any) -> Value:
+    """It is a field. Freezing has filled it for the data, and the first read fills the others."""
+
+    def or_computed(held: Value) -> Value:
+        if held.type != NO_VALUE.type:
+            return held
+        value = context.forced(context.apply(getter, owner))
+        if context.rely_on(layout_of(owner), IS_LOCAL):
+            store(context, owner, name, value)
+        return value
+
+    return context.split(load(context, owner, name), or_computed)
 
 
 def _is_field(context: Context, layout: Layout, name: str, in_class: Any) -> bool:
@@ -136,7 +156,7 @@ def _bound(context: Context, found: Any, owner: Value) -> Value:
     """What a class's attribute gives for one of its objects."""
     if found is ABSENT:
         return NO_VALUE
-    if isinstance(found, property | functools.cached_property):
+    if isinstance(found, property | functools.cached_property):  # the latter through super()
         getter = found.fget if isinstance(found, property) else found.func
         return context.apply(unwrapped(getter), owner)
     if isinstance(found, staticmethod):

@@ -78,7 +78,7 @@ class Calls(Context):
     @contextmanager
     def entering(self, function: core.Function) -> Iterator[None]:
         if self.active.count(function) >= _MOST_ACTIVE:
-            if function.in_library or function.is_generator or function.is_cached:
+            if function.is_generator or not function.may_recur:
                 raise _RECURSION
             self.program.recursive.add(function)
             raise IsRecursive
@@ -266,7 +266,18 @@ def _not_compiled(function: Any) -> Obstacle:
     advice = "write it as a loop, or compute it before the run"
     if function is print or module.startswith(("logging", "warnings")):
         advice = "take it out; to debug, call the decoder as a Python function"
-    elif "random" in module or module == "time":
+    elif "random" in module:
         advice = "a decoder must be deterministic, so take more keys and use those"
-    shown = name if module == "builtins" else f"{module.lstrip('_').partition('.')[0]}.{name}"
+    elif module == "time":
+        advice = "a decoder must be deterministic, so leave the clock to time_limit"
+    elif function is bin:
+        advice = "to count the ones, use .bit_count()"
+    elif is_users(function):
+        advice = "make it a plain class, which holds its container or number in a field"
+    shown = name if module == "builtins" or is_users(function) else f"{_public(module)}.{name}"
     return Obstacle(f"{shown} cannot be compiled", advice)
+
+
+def _public(module: str) -> str:
+    """As it is imported: numpy.linalg for numpy.linalg._linalg, and random for _random."""
+    return module.lstrip("_").partition("._")[0]

@@ -12,7 +12,7 @@ from ..freezing.views import Opaque
 from ..library.array_methods import ArrayMethods, NumberMethods
 from ..library.iterators import OneShot
 from ..library.lists import Tuple
-from ..library.syntax import COMPUTED_TEXT, Record
+from ..library.syntax import CAUGHT_ERROR, COMPUTED_TEXT, Record
 from ..places import Obstacle
 from ..types import (
     ArrayOf,
@@ -118,6 +118,9 @@ def refuse_unusable(type: Type) -> None:
     """Some values can only be passed on."""
     if isinstance(type, Static) and isinstance(type.value, Opaque):
         raise Obstacle(f"{type.value} cannot be used in compiled code", type.value.advice)
+    if type == Static(CAUGHT_ERROR):
+        advice = "return the value, or store it in an object, in place of raising it"
+        raise Obstacle("a caught error can only be put into a message", advice)
     if type == Static(COMPUTED_TEXT):
         advice = "a string can only be a label; for a compound key use a tuple, such as (i, j)"
         raise Obstacle("a string that is computed cannot be used", advice)

@@ -13,7 +13,6 @@ from ..types import (
     Reference,
     Word,
     depth_of,
-    describe,
     loosened,
     words_of,
 )
@@ -27,7 +26,7 @@ from .program import (
     with_literals,
 )
 
-SHARED = "all chromosomes share it, so change a copy or a local variable"
+SHARED = "all chromosomes share it, so change a local variable or a copy (a deep one if nested)"
 
 
 def layout_of(value: Value) -> Layout:
@@ -49,12 +48,12 @@ def load(context: Context, owner: Value, name: str, index: Value = ZERO) -> Valu
 
 
 def store(context: Context, owner: Value, name: str, value: Value, index: Value = ZERO) -> None:
-    layout, what = layout_of(owner), f"{describe(owner.type)} of the data"
+    layout = layout_of(owner)
     if not context.rely_on(layout, IS_LOCAL):
         is_users_object = not layout.cls.__module__.startswith(syntax.__package__ or "")
-        problem = f"{name} of {what}" if is_users_object else "a container of the data"
+        what = f"the attribute {name}" if is_users_object else "this container"
         # The walk goes on, since it may yet find that the decoder makes such objects too.
-        context.note(Obstacle(f"{problem} cannot be changed", SHARED))
+        context.note(Obstacle(f"{what} is part of the data, and cannot be changed", SHARED))
         return
     if context.rely_on(layout, FROZEN_COUNT):
         message = f"the data cannot be changed: {SHARED}"

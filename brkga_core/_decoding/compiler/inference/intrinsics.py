@@ -115,8 +115,14 @@ def _index(context: Context, value: Value) -> Value:
 @primitive(primitives.each)
 def _each(context: Context, function: Value, items: Value) -> Value:
     if not is_tuple(items.type):
-        return context.apply(list, context.apply(map, function, items))
+        by_type = attributes.method(primitives.for_its_type, function)
+        return context.apply(list, context.apply(map, by_type, items))
     return tuple_of(context.each(lambda item: context.call(function, [item], {}), items_of(items)))
+
+
+@primitive(primitives.for_its_type)
+def _for_its_type(context: Context, function: Value, item: Value) -> Value:
+    return context.call(function, [item], {})
 
 
 @primitive(primitives.combine)

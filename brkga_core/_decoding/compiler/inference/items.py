@@ -124,8 +124,11 @@ def _dict(context: Context, /, *items: Value, **named: Value) -> Value:
 
 @primitive(syntax.record_get, splits=False)
 def _record_get(context: Context, record: Value, key: Value, default: Value = NONE) -> Value:
-    is_there = _record_key(record, key) in fields.layout_of(record).keys
-    return fields.load(context, record, known(key)) if is_there else default
+    def of_one_kind(record: Value) -> Value:
+        is_there = _record_key(record, key) in fields.layout_of(record).keys
+        return fields.load(context, record, known(key)) if is_there else default
+
+    return context.split(record, of_one_kind)
 
 
 def _record_key(record: Value, key: Value) -> str:

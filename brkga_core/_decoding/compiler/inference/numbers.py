@@ -51,7 +51,8 @@ def integer(builder: Builder, value: Value) -> Value:
     if value.type.kind != Kind.FLOAT:
         return value
     if not value.type.mixed:
-        raise Mismatch("an integer is needed here, not a float", "use // or int()")
+        advice = 'use int(); or if the genes are to be an order, give input="permutation"'
+        raise Mismatch("an integer is needed here, not a float", advice)
     whole = to_integer(builder, value)
     has_fraction = builder.test("ne", to_float(builder, whole), value)
     builder.check(has_fraction, TypeError, "an integer is needed here, not a float")
@@ -138,7 +139,7 @@ def _power(builder: Builder, kind: Kind, base: Value, exponent: Value) -> Value:
     one, other = number_type(base), number_type(exponent)
     if known(exponent) == 2:
         return unchecked(builder, "mul", kind, base, base)
-    if kind == Kind.FLOAT or other.high < 0:
+    if kind == Kind.FLOAT or (other.low < 0 and other.high <= 0):
         return maths(builder, "pow", [base, exponent], raises=True)
     message = "an integer to a power that may be negative: make the base a float"
     builder.check(binary(builder, "lt", exponent, ZERO), ValueError, message)

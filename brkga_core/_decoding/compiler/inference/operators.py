@@ -2,13 +2,14 @@
 
 import dataclasses
 import operator
+from collections.abc import Callable
 from functools import cache, partial, reduce
 from types import UnionType
 from typing import Any
 
 from ..capture import is_written
 from ..library import functions, primitives, syntax
-from ..places import Mismatch
+from ..places import Mismatch, Obstacle, verbatim
 from ..typed import Value
 from ..types import (
     COUNT,
@@ -35,6 +36,7 @@ from .classes import (
     refuse_unusable,
 )
 from .context import Context, items_of, mismatch, primitive, static, tuple_of
+from .fields import layout_of, load
 from .numpy import elementwise, views
 from .program import FROZEN_COUNT, NONE, NotARecord, known, literal
 
@@ -69,7 +71,7 @@ def _arithmetic(name: str, context: Context, left: Value, right: Value) -> Value
         return numbers.binary(context, name, left, right)
     if is_array(left.type) or is_array(right.type):
         return elementwise.binary(context, name, left, right)
-    if isinstance(left.type, Label) or left.type == Static(syntax.COMPUTED_TEXT):
+    if _is_text(left) and (name == "mod" or _is_text(right) or _is_rule(name, left, right)):
         return static(syntax.COMPUTED_TEXT)
     if name == "or_" and all(isinstance(known(each), type | UnionType) for each in (left, right)):
         return static(_either_class(known(left), known(right)))
@@ -78,6 +80,15 @@ def _arithmetic(name: str, context: Context, left: Value, right: Value) -> Value
     if result is None:
         raise _unsupported(_SYMBOLS[name], left, right)
     return result
+
+
+def _is_text(value: Value) -> bool:
+    return isinstance(value.type, Label) or value.type == Static(syntax.COMPUTED_TEXT)
+
+
+def _is_rule(name: str, text: Value, count: Value) -> bool:
+    """As "-" * 20 is, in a message."""
+    return name == "mul" and isinstance(known(text), str) and own_class(count.type) is int
 
 
 def _in_place(name: str, context: Context, left: Value, right: Value) -> Value:
@@ -118,6 +129,8 @@ def compare(name: str, context: Context, left: Value, right: Value) -> Value:
     if name == "ne":
         result = special(context, left, "ne", right) if method_of(one, "__ne__") else None
         return result or _not(context, compare("eq", context, left, right))
+    if is_record(one) and is_record(other):
+        return _compare_records(context, name, left, right)
     result = _by_method(context, name, left, right) or _by_method(
         context, _MIRRORED[name], right, left
     )
@@ -143,33 +156,58 @@ def _by_method(context: Context, name: str, left: Value, right: Value) -> Value 
             return _not(context, compare("lt", context, right, left))
         return _not(context, compare("lt", context, left, right)) if name == "ge" else None
     if dataclasses.is_dataclass(cls) and cls is own_class(other):
-        return compare(
-            name, context, compared_fields(context, left), compared_fields(context, right)
-        )
+        return context.apply(syntax.compare_fields, static(getattr(operator, name)), left, right)
     return None
 
 
-def compared_fields(context: Context, owner: Value) -> Value:
+def _compare_records(context: Context, name: str, left: Value, right: Value) -> Value:
+    if name != "eq":
+        raise _unsupported(_ORDER_SYMBOLS[name], left, right)
+    if layout_of(left).keys != layout_of(right).keys:
+        return FALSE
+    return context.apply(syntax.compare_fields, static(operator.eq), left, right)
+
+
+@primitive(syntax.compared_fields)
+def _compared_fields(context: Context, owner: Value) -> Value:
+    if is_record(owner.type):
+        return tuple_of([load(context, owner, key) for key in layout_of(owner).keys])
     names = [field.name for field in dataclasses.fields(own_class(owner.type)) if field.compare]
     return tuple_of([attributes.attribute(context, owner, name) for name in names])
 
 
-def _compare_tuples(context: Context, name: str, left: list[Value], right: list[Value]) -> Value:
+def _compare_tuples(
+    context: Context, name: str, left: list[Value], right: list[Value], after_a_tie: bool = False
+) -> Value:
     if not left or not right or (name == "eq" and len(left) != len(right)):
         return literal(getattr(operator, name)(len(left), len(right)))
 
     def first() -> Value:
         if name == "eq":
             return FALSE
-        return context.apply(bool, context.apply(getattr(operator, name), left[0], right[0]))
+        order = partial(context.apply, getattr(operator, name), left[0], right[0])
+        return context.apply(bool, _as_tie_break(context, order) if after_a_tie else order())
 
     def rest() -> Value:
-        return _compare_tuples(context, name, left[1:], right[1:])
+        return _compare_tuples(context, name, left[1:], right[1:], after_a_tie=True)
 
     same = context.apply(primitives.is_same, left[0], right[0])
     if all(isinstance(each.type, Number) for each in left + right):
         return context.select(same, rest(), first())  # a branch on a key is hard to predict
     return context.branch(same, rest, first)
+
+
+def _as_tie_break(context: Context, order: Callable[[], Value]) -> Value:
+    """In (due, count, job), the jobs need no order: it is an error only if a tie gets that far."""
+    findings = context.walk.findings
+    found = len(findings)
+    try:
+        return order()
+    except Mismatch as error:
+        advice = "put a counter before them in the tuple, so that ties end there"
+        context.fail(TypeError, verbatim(f"{error.problem}: {advice}"))
+    finally:
+        findings[found:] = [each for each in findings[found:] if not each.is_mismatch]
 
 
 @primitive(primitives.is_same)
@@ -255,7 +293,9 @@ def _len(context: Context, value: Value) -> Value:
         return literal(len(items_of(value)))
     if isinstance(type, Reference) and is_record(type):
         return literal(len(type.layout.keys))
-    if isinstance(type, Label) and type.text is not None:
+    if isinstance(type, Label):
+        if type.text is None:
+            raise Obstacle("len of a string cannot be compiled", "work it out before the run")
         return literal(len(type.text))
     if (length := special(context, value, "len")) is None:
         raise mismatch("something that has a length", value)

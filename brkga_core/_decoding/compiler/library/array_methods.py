@@ -27,7 +27,9 @@ class _Shared:
 
     @fusing
     def astype(self, dtype: Any, *, copy: bool = True) -> Any:
-        return converted(self, dtype)
+        if copy:
+            return converted(self, dtype)
+        return np.asarray(self, dtype)
 
 
 class NumberMethods(_Shared):

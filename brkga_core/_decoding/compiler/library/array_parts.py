@@ -1,11 +1,12 @@
 """NumPy's functions that join arrays, take them apart and move their elements."""
 
+import itertools
 from typing import Any
 
 import numpy as np
 
 from .arrays import converted
-from .primitives import each, implements, is_fixed
+from .primitives import each, implements, is_fixed, refuse
 from .syntax import places
 
 
@@ -88,6 +89,18 @@ def insert(arr: Any, obj: int, values: Any) -> Any:
     if not -len(flat) <= obj <= len(flat):
         raise IndexError(f"index {obj} is out of range for a length of {len(flat)}")
     return concatenate((flat[:obj], converted(np.ravel(values), flat.dtype), flat[obj:]))
+
+
+@implements(np.pad)
+def pad(array: Any, pad_width: Any, mode: str = "constant", *, constant_values: Any = 0) -> Any:
+    if mode != "constant" or np.ndim(constant_values) > 0:
+        refuse("pad compiles only with one constant value", "use np.concatenate")
+    shape, axes = np.shape(array), places(np.ndim(array))
+    widths = np.broadcast_to(pad_width, (len(shape), 2))
+    lengths = each(lambda at: shape[at] + widths[at, 0] + widths[at, 1], axes)
+    made = np.full(lengths, constant_values, np.asarray(array).dtype)
+    made[each(lambda at: slice(widths[at, 0], widths[at, 0] + shape[at]), axes)] = array
+    return made
 
 
 @implements(np.tile)
@@ -175,6 +188,17 @@ def unravel_index(indices: Any, shape: tuple[int, ...]) -> tuple[Any, ...]:
     if len(shape) == 1:
         return (indices,)
     return (*unravel_index(indices // shape[-1], shape[:-1]), indices % shape[-1])
+
+
+@implements(np.ndindex)
+def all_indices(*shape: Any) -> Any:
+    return itertools.product(*each(range, shape[0] if is_fixed(shape[0]) else shape))
+
+
+@implements(np.ndenumerate)
+def with_indices(arr: Any) -> Any:
+    array = np.asarray(arr)
+    return ((index, array[index]) for index in all_indices(array.shape))
 
 
 def to_list(array: Any) -> Any:

@@ -166,6 +166,14 @@ def nan_to_num(x: Any, *, nan: float = 0.0, posinf: Any = None, neginf: Any = No
     return np.where(np.isnan(x), nan, np.where(x == np.inf, high, np.where(x == -np.inf, low, x)))
 
 
+@implements(np.select)
+def select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    chosen = np.where(condlist[-1], choicelist[-1], default)
+    for at in range(len(condlist) - 2, -1, -1):
+        chosen = np.where(condlist[at], choicelist[at], chosen)
+    return chosen
+
+
 @implements(np.radians, np.deg2rad)
 @fusing
 def radians(x: Any) -> Any:
@@ -255,6 +263,22 @@ def peak_to_peak(a: Any, axis: Any = None) -> Any:
 @implements(np.nansum)
 def nansum(a: Any, axis: Any = None) -> Any:
     return np.sum(np.where(np.isnan(a), 0, a), axis)
+
+
+@implements(np.nanmean)
+def nanmean(a: Any, axis: Any = None) -> Any:
+    return np.divide(nansum(a, axis), np.sum(~np.isnan(a), axis))
+
+
+@implements(np.nanmin)
+def nanmin(a: Any, axis: Any = None) -> Any:
+    least = np.min(np.where(np.isnan(a), np.inf, a), axis)
+    return least + np.where(np.all(np.isnan(a), axis), np.nan, 0)
+
+
+@implements(np.nanmax)
+def nanmax(a: Any, axis: Any = None) -> Any:
+    return -nanmin(np.negative(a), axis)
 
 
 @implements(np.linalg.norm)

@@ -38,6 +38,15 @@ def unchecked(function: F) -> F:
     return function
 
 
+#: Functions that may call themselves as deeply as the objects go, as a user's may.
+MAY_RECUR: set[Any] = set()
+
+
+def may_recur(function: F) -> F:
+    MAY_RECUR.add(function)
+    return function
+
+
 def implements(*originals: Any) -> Callable[[F], F]:
     def register(substitute: F) -> F:
         SUBSTITUTES.update(dict.fromkeys(originals, substitute))
@@ -114,6 +123,11 @@ def range_item(start: int, stop: int, step: int, index: int) -> int:
 def each(function: Callable[[Any], Any], items: tuple[Any, ...]) -> tuple[Any, ...]:
     """The function of each item of a tuple whose length is fixed, whatever their types."""
     return tuple(map(function, items))
+
+
+def for_its_type(function: Callable[[Any], Any], item: Any) -> Any:
+    """The function is compiled for each type that the item may have, one at a time."""
+    return function(item)
 
 
 def combine(function: Callable[[Any, Any], Any], items: tuple[Any, ...]) -> Any:

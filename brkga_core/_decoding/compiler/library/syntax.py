@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from .primitives import ByValue, Marker, each, is_fixed, is_same, is_sequence, item_at
+from .primitives import ByValue, Marker, each, is_fixed, is_same, is_sequence, item_at, may_recur
 
 UNBOUND = Marker("a variable with no value")
 COMPUTED_TEXT = Marker("a string that is computed")
+CAUGHT_ERROR = Marker("a caught error")
 
 
 class Cell:
@@ -31,6 +32,17 @@ class Keywords:
     """What `**name` collects."""
 
     shown_as = "dict of keyword arguments"
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(f"{name} is not among the keyword arguments")
+        return getattr(self, name)
+
+    def __contains__(self, name: str) -> bool:
+        return hasattr(self, name)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return getattr(self, name, default)
 
 
 class Record:
@@ -89,6 +101,17 @@ def text_method(name: str, /, *arguments: Any, **keywords: Any) -> Any:
 
 def record_get(record: dict[str, Any], key: str, default: Any = None) -> Any:
     return record.get(key, default)
+
+
+def compared_fields(owner: Any) -> Any:
+    """Of a dataclass or a record. The compiler has its own."""
+    return tuple(vars(owner).values())
+
+
+@may_recur
+def compare_fields(holds: Callable[[Any, Any], Any], one: Any, other: Any) -> Any:
+    """A field may lead to more such objects, as a node's parent does."""
+    return holds(compared_fields(one), compared_fields(other))
 
 
 def is_bound(value: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from types import ModuleType
@@ -164,7 +165,7 @@ class Expressions(ABC):
 
     def _attribute(self, node: ast.expr, owner: Expression, name: str) -> Expression:
         module = owner.value if isinstance(owner, Constant) else None
-        if isinstance(module, ModuleType) and hasattr(module, name):
+        if (isinstance(module, ModuleType) or module is sys.float_info) and hasattr(module, name):
             return Constant(getattr(module, name))
         return self.scope.call(node, getattr, owner, Constant(name))
 

@@ -19,6 +19,7 @@ from .scopes import Origin, Scope, ScopeNode
 _REFUSED: dict[type[ast.AST], tuple[str, str]] = {
     ast.Try: ("finally", "put its statements after the others"),
     ast.With: ("with", "do that outside the decoder"),
+    ast.FunctionDef: ("a decorator inside a function", "move the inner function outside"),
     ast.ClassDef: ("a class inside a function", "move it outside"),
 }
 
@@ -37,7 +38,8 @@ def lower(function: FunctionType) -> core.Function:
     lowered.kept_apart = function in primitives.KEPT_APART
     lowered.is_unchecked = function in primitives.UNCHECKED
     decorators = getattr(definition.node, "decorator_list", [])
-    lowered.is_cached = any("cache" in ast.unparse(each) for each in decorators)
+    is_cached = any("cache" in ast.unparse(each) for each in decorators)
+    lowered.may_recur = function in primitives.MAY_RECUR or not (in_library or is_cached)
     return lowered
 
 
@@ -65,6 +67,7 @@ class Statements(Expressions):
                 name, first = "generator", core.Name(parameters.positional[0], place)
                 body.append(self.loops(generators, first, lambda: self._yield(item, item)))
         made = core.Function(name, parameters, scope.captured, body, place, scope.origin.in_library)
+        made.may_recur = not made.in_library
         annotate(made)
         return made
 
@@ -233,7 +236,7 @@ class Statements(Expressions):
                 return core.Evaluate(scope.refuse(node, problem, "name the classes of the errors"))
             body = self._block(handler.body)
             if handler.name:  # the error can be put into a message, and no more
-                body.insert(0, scope.write(node, handler.name, Constant(syntax.COMPUTED_TEXT)))
+                body.insert(0, scope.write(node, handler.name, Constant(syntax.CAUGHT_ERROR)))
             made.handlers.append((errors, body))
         made.otherwise = self._block(node.orelse)
         return made

@@ -20,10 +20,12 @@ from ...types import (
     INT,
     NEVER,
     ArrayOf,
+    Composite,
     Computed,
     DType,
     Kind,
     Number,
+    Reference,
     Type,
     Word,
     element_of,
@@ -253,7 +255,9 @@ def as_array(context: Context, value: Value) -> Value:
     if isinstance(value.type, Number) or is_array(value.type):
         return value
     if not is_sequence(value.type):
-        raise mismatch("an array or a list", value, "put list() around it")
+        is_iterable = isinstance(value.type, Composite | Reference)
+        advice = "put list() around it" if is_iterable else "keep anything but numbers in a list"
+        raise mismatch("an array or a list", value, advice)
     length = context.apply(len, value)
 
     def on_item(index: Value, work: Callable[[Value], Value]) -> Value:
