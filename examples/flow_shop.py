@@ -7,7 +7,7 @@ import brkga_core as brkga
 
 @brkga.decoder(input="permutation", compile=True)
 def makespan(order, times):
-    free_at = [0] * times.shape[1]
+    free_at = np.zeros(times.shape[1], dtype=np.int64)
     for job in order:
         done = 0
         for machine, time in enumerate(times[job]):

@@ -191,6 +191,11 @@ def case_heaps_move_as_cpythons(keys):
     return states, heapq.nsmallest(3, heap), heapq.nlargest(2, keys, key=lambda k: k % 0.3)
 
 
+def case_merge(keys):
+    one, other = (sorted(part, key=lambda k: int(k * 3)) for part in (keys[:7], keys[7:]))
+    return list(heapq.merge(one, other, key=lambda k: int(k * 3)))
+
+
 def case_deque(keys):
     queue, window = deque(range(3)), deque(maxlen=3)
     for digit in digits(keys) * 3:

@@ -1,6 +1,7 @@
 """heapq. Code reads a heap's list directly, so the items end up just where CPython puts them."""
 
 import heapq
+import itertools
 from typing import Any
 
 from .lists import List, sorted_list
@@ -46,6 +47,12 @@ def smallest(n: int, iterable: Any, key: Any = None) -> Any:
 @implements(heapq.nlargest)
 def largest(n: int, iterable: Any, key: Any = None) -> Any:
     return sorted_list(iterable, key=key, reverse=True)[: max(n, 0)]
+
+
+@implements(heapq.merge)
+def merge(*parts: Any, key: Any = None, reverse: bool = False) -> Any:
+    """Each part is sorted, so a stable sort of them all gives the same order."""
+    return iter(sorted_list(itertools.chain(*parts), key=key, reverse=reverse))
 
 
 def _rise(heap: List, at: int, top: int) -> None:
