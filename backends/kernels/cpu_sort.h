@@ -177,7 +177,7 @@ DEVICE void brkga_radix_sort(GLOBAL const f32 *keys, i32 n, brkga_sort_space spa
 }
 
 // Leaves the permutation in `space.order`.
-DEVICE void brkga_sort_row(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
+BRKGA_APART void brkga_sort_row(GLOBAL const f32 *keys, i32 n, brkga_sort_space space) {
   if (n <= BRKGA_ROWS * BRKGA_LANES) brkga_network_sort(keys, n, space.order);
   else if (n > BRKGA_MOST_TO_BUCKET || !brkga_bucket_sort(keys, n, space))
     brkga_radix_sort(keys, n, space);

@@ -7,8 +7,10 @@ import shlex
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,6 +18,7 @@ from tempfile import TemporaryDirectory
 from brkga_core._base.errors import BackendError
 
 from . import processor
+from .units import translation_units
 
 HOW_TO_GET_ONE = "install gcc or clang, or run: pip install 'brkga-core[compiler]'"
 # These come after the options in CC, and so beat them.
@@ -44,6 +47,7 @@ _AGAINST_GATHERS = (
     ("-mno-gather",),
     ("-mtune-ctrl=^use_gather",),
 )
+_UNIT_NAMES = "program", "apart"
 _STARTUP = Path(__file__).with_name("startup_windows.c")
 _LONG_LITERAL = re.compile(r"(?<![\w.])(0x[0-9a-f]+|\d+)(u?)l(u?)\b", re.IGNORECASE)
 _CHOOSES_A_CPU = "-march=", "-mcpu=", "-target", "--target"
@@ -99,18 +103,25 @@ class Compiler:
     def _compile_in(self, folder: Path, source: str, portable: bool) -> bytes:
         if sys.platform == "win32":  # where 1L has 32 bits; dialect_host.h sees to `long` itself
             source = _LONG_LITERAL.sub(r"\1\2\3LL", source)
-        (folder / "program.c").write_text(source, encoding="utf-8")
-        tuning = () if portable else self._flags_against_gathers(folder)
-        code, library = folder / "program.o", folder / "program.library"
+        flags = [*self.flags(portable), *(() if portable else self._flags_against_gathers(folder))]
         # Apart from linking, where -nostdlib would also take zig's own headers away.
-        self._run(folder, *self.flags(portable), *tuning, "-c", folder / "program.c", "-o", code)
+        with ThreadPoolExecutor() as executor:
+            compile_unit = partial(self._compile_unit, folder, flags)
+            objects = list(executor.map(compile_unit, _UNIT_NAMES, translation_units(source)))
+        library = folder / "program.library"
         # The flags again: -ffast-math would link code that changes how the whole process rounds.
-        link: list[str | Path] = [*_FLAGS, "-shared", code, "-o", library]
+        link: list[str | Path] = [*_FLAGS, "-shared", *objects, "-o", library]
         if not (self.is_zig and self._links_bare(folder, link)):
             self._run(None, *link, *([] if sys.platform == "win32" else ["-lm", "-pthread"]))
         if not library.exists():
             raise CompilerError("it made no library")
         return library.read_bytes()
+
+    def _compile_unit(self, folder: Path, flags: list[str], name: str, source: str) -> Path:
+        file, code = folder / f"{name}.c", folder / f"{name}.o"
+        file.write_text(source, encoding="utf-8")
+        self._run(folder, *flags, "-c", file, "-o", code)
+        return code
 
     def _links_bare(self, folder: Path, link: list[str | Path]) -> bool:
         """Try to use only the C runtime that Python has loaded, as zig is slow to build its own."""

@@ -9,7 +9,7 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._decoding.c_program import HOST_DIALECT, read_source
-from brkga_core._native import processor
+from brkga_core._native import processor, units
 from brkga_core._native.compiler import Compiler, compilers
 from brkga_core._native.kernels import with_launchers
 from brkga_core._native.thread_pool import pool_source, working_compiler
@@ -160,11 +160,32 @@ def test_the_kernels_and_the_pool_compile_for_other_systems(target, magic, zig, 
     windows = "windows" in target
     sources = [pool_source(windows), *sources_for(tidying, 9)]
     monkeypatch.setattr(sys, "platform", "win32" if windows else "darwin")
+    monkeypatch.setattr(units, "_LONG", 0)
     for source in sources:
         library = Compiler(zig, ("cc", "-target", target)).compile(source, portable=False)
         assert library.startswith(magic)
         assert b"Mingw" not in library  # whose runtime zig takes minutes to build
         assert b"pool_begin" in library or b"launch_brkga_" in library
+
+
+@pytest.mark.parametrize("command", ["gcc", "clang"])
+def test_a_program_in_two_units_is_the_same_program(command, installed, monkeypatch, native):
+    def ranked(keys):
+        table = {int(key * 50): [at] for at, key in enumerate(keys)}
+        return sum(at * table[key][0] for at, key in enumerate(sorted(table)))
+
+    monkeypatch.setenv("CC", installed(command))
+    monkeypatch.setattr(units, "_LONG", 0)
+    decoder = brkga.decoder(ranked, compile=True)
+    assert len(units.translation_units(sources_for(decoder, 40)[-1])) == 2
+    found = brkga.solve(decoder, 40, **SMALL, **native)
+    assert account(found) == account(brkga.solve(ranked, 40, **SMALL, backend="numpy"))
+
+
+def test_a_long_c_decoder_may_have_global_names(native):
+    source = "// a long comment\n" * 5000 + "int seven = 7;\n"
+    source += "DEVICE int decode(GLOBAL const float *keys, int n) { return seven; }"
+    assert brkga.solve(brkga.c_decoder(source), 3, **SMALL, **native).fitness == 7
 
 
 def test_long_has_64_bits_on_windows_too(zig, monkeypatch):

@@ -21,7 +21,6 @@ typedef double f64;
 #define RESTRICT restrict
 #define DEVICE static inline
 #define BRKGA_INLINE static inline __attribute__((always_inline))
-#define BRKGA_APART static __attribute__((noinline, unused))
 #define BRKGA_F32_BITS(x) ((union { f32 value; u32 bits; }){x}).bits
 #define BRKGA_F64_BITS(x) ((union { f64 value; u64 bits; }){x}).bits
 #define BRKGA_LEADING_ZEROS(x) ((x) ? __builtin_clzll(x) : 64)
@@ -45,6 +44,19 @@ typedef double f64;
 #define isfinite __builtin_isfinite
 #else
 #define BRKGA_EXPORT __attribute__((visibility("default")))
+#endif
+
+// A long program is compiled as two units; see _native/units.py.
+#ifndef BRKGA_UNIT
+#define BRKGA_APART static __attribute__((noinline, unused))
+#elif defined(_WIN32)
+#define BRKGA_APART __attribute__((noinline))
+#else
+#define BRKGA_APART __attribute__((noinline, visibility("hidden")))
+#endif
+#if BRKGA_UNIT == 2
+#undef BRKGA_EXPORT
+#define BRKGA_EXPORT static inline  // unused, and so left out
 #endif
 
 // Built into OpenCL and CUDA.

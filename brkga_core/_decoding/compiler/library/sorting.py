@@ -35,12 +35,11 @@ def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Arra
         _insertion_sort(order, before)
         return order
     steps = np.empty(count + _FEW, np.float32)  # the sorts read whole vectors
-    spread = (count <= _FEW or has_tuned_sort()) and _put_on_grid(keys, count, reverse, steps)
-    if spread and count <= _FEW:
-        _rank_by_counting(steps, order)
-    elif spread:
-        room = (count + 15 & ~15) + _SORT_PADDING
-        order[:] = tuned_sort(steps, count, room, np.empty(_SORT_ARRAYS * room + 16, np.int32))
+    numbers, room = np.empty(count), 0 if count <= _FEW else (count + 15 & ~15) + _SORT_PADDING
+    for index in range(count):
+        numbers[index] = -_leading_number(keys[index]) if reverse else _leading_number(keys[index])
+    workspace = np.empty(_SORT_ARRAYS * room + _FEW, np.int32)
+    spread = _sort_roughly(numbers, steps, order, workspace, room)
     # What is left to sort are the runs that share a step, which are few and short.
     spare, start = np.empty(count, np.int64), 0
     for end in range(1, count + 1):
@@ -51,12 +50,26 @@ def sorting_order(keys: Any, count: int, reverse: bool, is_less: Before) -> Arra
     return order
 
 
+@apart
 @unchecked
-def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
-    """Give the keys steps that never fall as they rise. It fails on a NaN."""
-    low, high, has_nan = math.inf, -math.inf, False
-    for index in range(count):
-        number = _leading_number(keys[index])
+def _sort_roughly(numbers: Array, steps: Array, order: Array, workspace: Array, room: int) -> bool:
+    """By steps on a grid, if it can. With no memory of its own, one copy serves all sorts."""
+    count = len(numbers)
+    if not ((count <= _FEW or has_tuned_sort()) and _put_on_grid(numbers, steps)):
+        return False
+    if count <= _FEW:
+        _rank_by_counting(steps, order, workspace)
+    else:
+        for index, position in enumerate(tuned_sort(steps, count, room, workspace)):
+            order[index] = position
+    return True
+
+
+@unchecked
+def _put_on_grid(numbers: Array, steps: Array) -> bool:
+    """Give the numbers steps that never fall as they rise. It fails on a NaN."""
+    low, high, has_nan, count = math.inf, -math.inf, False, len(numbers)
+    for number in numbers:
         has_nan |= number != number
         if abs(number) < _VAST:  # the others go to the ends
             low, high = min(low, number), max(high, number)
@@ -64,8 +77,7 @@ def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
         return False
     scale = (_GRID - 4) / (high - low)
     for index in range(count):
-        number = min(max(_leading_number(keys[index]), low), high)
-        steps[index] = (high - number if reverse else number - low) * scale
+        steps[index] = (min(max(numbers[index], low), high) - low) * scale
         steps[index] = np.floor(steps[index]) / _GRID
     for index in range(_FEW):
         steps[count + index] = 1 - 1 / _GRID
@@ -73,13 +85,15 @@ def _put_on_grid(keys: Any, count: int, reverse: bool, steps: Array) -> bool:
 
 
 @unchecked
-def _rank_by_counting(steps: Array, order: Array) -> None:
+def _rank_by_counting(steps: Array, order: Array, workspace: Array) -> None:
     """It has no branch that depends on the keys. With its index in it, no item equals another."""
-    items = np.empty(_FEW, np.int32)
     for index in range(_FEW):
-        items[index] = int(steps[index] * _GRID) * _FEW + index
+        workspace[index] = int(steps[index] * _GRID) * _FEW + index
     for index in range(len(order)):
-        order[np.count_nonzero(items < items[index])] = index
+        rank = 0
+        for other in range(_FEW):
+            rank += int(workspace[other] < workspace[index])
+        order[rank] = index
 
 
 def _leading_number(key: Any) -> float:

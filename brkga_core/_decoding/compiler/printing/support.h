@@ -164,9 +164,12 @@ PY_FUNCTION i64 py_float_code(py_float x) {
 
 PY_FUNCTION py_address py_aligned(py_address start) { return start + ((0 - (u64)start) & 63); }
 
+// All that we print is static or BRKGA_APART, so the host may compile it as two units.
+#define BRKGA_DIVISIBLE
+
 #ifdef BRKGA_MEAN_DEPTH  // then the program has the kernels' sort for a CPU
 #define PY_HAS_TUNED_SORT 1
-BRKGA_APART void py_tuned_sort(py_address keys, i64 count, py_address workspace, i64 room) {
+PY_FUNCTION void py_tuned_sort(py_address keys, i64 count, py_address workspace, i64 room) {
   brkga_sort_row((GLOBAL const f32 *)keys, (i32)count, brkga_sort_space_at(workspace, room));
 }
 #else
