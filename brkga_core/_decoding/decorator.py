@@ -17,7 +17,7 @@ def decoder(
     function: Function,
     /,
     *,
-    input: Input | None = ...,
+    input: Input = ...,
     batch: Batch = ...,
     compile: bool = ...,
     check: bool = ...,
@@ -26,7 +26,7 @@ def decoder(
 @overload
 def decoder(
     *,
-    input: Input | None = ...,
+    input: Input = ...,
     batch: Batch = ...,
     compile: bool = ...,
     check: bool = ...,
@@ -37,7 +37,7 @@ def decoder(
     function: Function | None = None,
     /,
     *,
-    input: Input | None = None,
+    input: Input = "keys",
     batch: Batch = False,
     compile: bool = False,
     check: bool = True,
@@ -46,8 +46,8 @@ def decoder(
     """Make a decoder of a Python function, a method, or any other callable.
 
     input: the function gets the "keys", or the "permutation" that sorts them. What it writes into
-        that array is written back to the chromosome. The default is "keys", unless the function
-        is a decoder already, or a partial of one.
+        that array is written back to the chromosome. A function that is a decoder of
+        permutations already, or a partial of one, stays so.
     batch: False for one chromosome a call; True for a matrix with rows of one population; "all"
         for the rows of all populations. A batch function returns one fitness per row.
     compile: translate the function to native code, which runs on the device.
@@ -60,7 +60,7 @@ def decoder(
         raise InputError("a compiled decoder takes one chromosome: leave batch out")
 
     def wrap(function: Function) -> Decoder:
-        genes = _input_of(function) if input is None else input
+        genes = _input_of(function) if input == "keys" else input
         if not compile:
             return PythonDecoder(function, genes, batch)
         from .compiled_decoder import CompiledDecoder  # the compiler is slow to import
