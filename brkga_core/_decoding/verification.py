@@ -14,6 +14,7 @@ import numpy as np
 from brkga_core._base.keys import Keys, argsort
 
 from .compiler.interpreting.host import Likeness, on_host
+from .compiler.types import GREATEST, LEAST
 from .forms import Function, Input
 
 _TOLERANCE = 1e-9  # for the last bits of sums, whose order differs
@@ -54,7 +55,7 @@ class Comparison:
         own = self._outcome(self.function, keys, deadline)
         if self._agrees(own, fitness) or self._agrees(own, fitness := decode(keys)):
             return None
-        is_huge = isinstance(own, int) and not -(2**63) <= own < 2**63
+        is_huge = isinstance(own, int) and not LEAST <= own <= GREATEST
         cause = _CAUSES[Likeness.WIDE_NUMBERS] if is_huge else _OTHER_CAUSES
         for likeness in Likeness:
             if self._agrees(

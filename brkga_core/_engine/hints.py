@@ -18,9 +18,8 @@ class Hints:
         search = self._search
         decoding = search.islands.backend.host_seconds if search.islands.has_backend else 0.0
         could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
-        if not could_compile or decoding < max(
-            _HINT_AFTER_SHARE * search.seconds, _HINT_AFTER_SECONDS
-        ):
+        noticeable = max(_HINT_AFTER_SHARE * search.seconds, _HINT_AFTER_SECONDS)
+        if not could_compile or decoding < noticeable:
             return []
         return [
             f"the decoder took {min(decoding / search.seconds, 1):.0%} of the time{self._advice}"

@@ -115,8 +115,7 @@ class Islands:
         extremes = np.concatenate([part for part in parts if part is not None], axis=1)
         if not self._warned_of_nan and np.isnan(extremes).any():
             self._warned_of_nan = True
-            message = "the decoder returned NaN; such chromosomes rank last"
-            warn(message)
+            warn("the decoder returned NaN; such chromosomes rank last")
         choose = np.fmax if self._settings.maximize else np.fmin
         return np.asarray(choose.reduce(extremes[:, :, 0], axis=1))
 

@@ -41,15 +41,20 @@ def random_rows(count, n, seed=1):
     return np.random.default_rng(seed).integers(0, 2**24, (count, n)) / 2**24
 
 
+def native_sources(code):
+    """As the C compiler gets them. The last has the decoder."""
+    runtime = SimpleNamespace(macros={"DOUBLES": True}, dialect=NATIVE_DIALECT)
+    return [with_launchers(source) for source in NativeShape.sources(runtime, code)]
+
+
 def _decode_sanitized(decoder, keys):
     """As a program of its own, under AddressSanitizer and UBSan."""
     if not _has_sanitizers():
         pytest.skip("gcc with AddressSanitizer and UBSan is not installed")
     code = decoder.device_code(keys.shape[1], doubles=True)
-    runtime = SimpleNamespace(macros={"DOUBLES": 1}, dialect=NATIVE_DIALECT)
     shortages = [at for at, fault in enumerate(code.faults, 1) if fault.error is OutOfScratch]
     is_shortage = " || ".join(f"number == {number}" for number in shortages) or "0"
-    source = with_launchers(NativeShape.sources(runtime, code)[-1])
+    source = native_sources(code)[-1]
     source = source.replace("BRKGA_EXPORT void", "DEVICE void")  # unused, so it is not compiled
     source += f"#define IS_SHORTAGE(number) ({is_shortage})\n"
     source += Path(__file__).with_name("sanitized.c").read_text()

@@ -2,7 +2,6 @@
 
 import platform
 import sys
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,14 +10,12 @@ import brkga_core as brkga
 from brkga_core._decoding.c_program import HOST_DIALECT, read_source
 from brkga_core._native import processor, units
 from brkga_core._native.compiler import Compiler, compilers
-from brkga_core._native.kernels import with_launchers
 from brkga_core._native.thread_pool import pool_source, working_compiler
 from brkga_core.backends import opencl as opencl_backend
-from brkga_core.backends.kernels import NATIVE_DIALECT
-from brkga_core.backends.native.backend import NativeShape
 from brkga_core.backends.registry import devices_of
 from brkga_core.conformance._samples import compiled_order, tidying
 
+from ..compiler.running import native_sources
 from ..support import account, run_script
 from .answers import answers
 
@@ -32,12 +29,6 @@ on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="this CPU is 
 @pytest.fixture(autouse=True)
 def _no_gpu(monkeypatch):
     monkeypatch.setattr(opencl_backend, "has_gpu", lambda: False)
-
-
-def sources_for(decoder, n):
-    runtime = SimpleNamespace(macros={"DOUBLES": True}, dialect=NATIVE_DIALECT)
-    sources = NativeShape.sources(runtime, decoder.device_code(n, doubles=True))
-    return [with_launchers(source) for source in sources]
 
 
 @pytest.mark.parametrize(
@@ -158,7 +149,7 @@ def test_what_needs_a_driver_is_refused(native):
 )
 def test_the_kernels_and_the_pool_compile_for_other_systems(target, magic, zig, monkeypatch):
     windows = "windows" in target
-    sources = [pool_source(windows), *sources_for(tidying, 9)]
+    sources = [pool_source(windows), *native_sources(tidying.device_code(9, doubles=True))]
     monkeypatch.setattr(sys, "platform", "win32" if windows else "darwin")
     monkeypatch.setattr(units, "_LONG", 0)
     for source in sources:
@@ -177,7 +168,8 @@ def test_a_program_in_two_units_is_the_same_program(command, installed, monkeypa
     monkeypatch.setenv("CC", installed(command))
     monkeypatch.setattr(units, "_LONG", 0)
     decoder = brkga.decoder(ranked, compile=True)
-    assert len(units.translation_units(sources_for(decoder, 40)[-1])) == 2
+    source = native_sources(decoder.device_code(40, doubles=True))[-1]
+    assert len(units.translation_units(source)) == 2
     found = brkga.solve(decoder, 40, **SMALL, **native)
     assert account(found) == account(brkga.solve(ranked, 40, **SMALL, backend="numpy"))
 

@@ -159,7 +159,8 @@ class Function:
     in_library: bool
     kept_apart: bool = False  # see library/primitives.py
     is_unchecked: bool = False
-    may_recur: bool = True
+    may_recur: bool = False  # although it is in the library
+    is_cached: bool = False
     is_generator: bool = False
     has_loops: bool = False
     reread: Names = frozenset()  # variables whose one value may be read more than once

@@ -108,6 +108,7 @@ def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
 def _settled(program: Program, task: Task) -> Walk:
     """Walk the decoder until no walk relies on anything that has changed since."""
     while True:
+        # Unlike other arrays, the genes show a write in their type, so no walk need be forgotten.
         had_written_genes = GENES in program.written
         try:
             walk = infer(program, task.function, task.data, task.input, task.n)

@@ -57,8 +57,7 @@ class Saver:
             self._failing = False
         except InputError as error:
             if not self._failing:
-                message = f"{error}; the search goes on, and any earlier checkpoint is kept"
-                warn(message)
+                warn(f"{error}; the search goes on, and any earlier checkpoint is kept")
             self._failing = True
         spent = time.perf_counter() - began
         self._due_at = search.seconds + max(_LEAST_SECONDS, spent / _MOST_SHARE)

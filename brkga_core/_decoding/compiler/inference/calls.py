@@ -78,7 +78,8 @@ class Calls(Context):
     @contextmanager
     def entering(self, function: core.Function) -> Iterator[None]:
         if self.active.count(function) >= _MOST_ACTIVE:
-            if function.is_generator or not function.may_recur:
+            may_recur = function.may_recur or not function.in_library
+            if not may_recur or function.is_generator or function.is_cached:
                 raise _RECURSION
             self.program.recursive.add(function)
             raise IsRecursive

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .array_parts import to_list, to_number
+from .array_parts import to_list, to_number, unnested
 from .arrays import converted
-from .primitives import fusing, is_fixed, is_sequence
+from .primitives import fusing
 
 
 def bit_count(number: int) -> int:
@@ -48,10 +48,10 @@ class ArrayMethods(_Shared):
     ravel, swapaxes, diagonal = np.ravel, np.swapaxes, np.diagonal
 
     def reshape(self: Any, *shape: Any) -> Any:
-        return np.reshape(self, _unwrapped(shape))
+        return np.reshape(self, unnested(shape))
 
     def transpose(self: Any, *axes: Any) -> Any:
-        return np.transpose(self, _unwrapped(axes) if axes else None)
+        return np.transpose(self, unnested(axes) if axes else None)
 
     def flatten(self: Any) -> Any:
         return np.array(np.ravel(self))
@@ -61,8 +61,3 @@ class ArrayMethods(_Shared):
 
     def sort(self: Any, axis: int = -1, kind: Any = None) -> None:
         self[:] = np.sort(self, axis)
-
-
-def _unwrapped(given: tuple[Any, ...]) -> Any:
-    """f(2, 3) and f((2, 3)) mean the same."""
-    return given[0] if is_fixed(given) and is_sequence(given[0]) else given

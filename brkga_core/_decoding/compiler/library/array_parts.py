@@ -6,8 +6,13 @@ from typing import Any
 import numpy as np
 
 from .arrays import converted
-from .primitives import each, implements, is_fixed, refuse
+from .primitives import each, implements, is_fixed, is_sequence, refuse
 from .syntax import places
+
+
+def unnested(given: tuple[Any, ...]) -> Any:
+    """f(2, 3) and f((2, 3)) mean the same."""
+    return given[0] if is_fixed(given) and is_sequence(given[0]) else given
 
 
 def _with_length(shape: tuple[int, ...], axis: int, length: int) -> tuple[int, ...]:
@@ -192,7 +197,7 @@ def unravel_index(indices: Any, shape: tuple[int, ...]) -> tuple[Any, ...]:
 
 @implements(np.ndindex)
 def all_indices(*shape: Any) -> Any:
-    return itertools.product(*each(range, shape[0] if is_fixed(shape[0]) else shape))
+    return itertools.product(*each(range, unnested(shape)))
 
 
 @implements(np.ndenumerate)

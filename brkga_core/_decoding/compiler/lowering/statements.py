@@ -37,9 +37,9 @@ def lower(function: FunctionType) -> core.Function:
     lowered = Statements(scope).function(parameters)
     lowered.kept_apart = function in primitives.KEPT_APART
     lowered.is_unchecked = function in primitives.UNCHECKED
+    lowered.may_recur = function in primitives.MAY_RECUR
     decorators = getattr(definition.node, "decorator_list", [])
-    is_cached = any("cache" in ast.unparse(each) for each in decorators)
-    lowered.may_recur = function in primitives.MAY_RECUR or not (in_library or is_cached)
+    lowered.is_cached = any("cache" in ast.unparse(each) for each in decorators)
     return lowered
 
 
@@ -67,7 +67,6 @@ class Statements(Expressions):
                 name, first = "generator", core.Name(parameters.positional[0], place)
                 body.append(self.loops(generators, first, lambda: self._yield(item, item)))
         made = core.Function(name, parameters, scope.captured, body, place, scope.origin.in_library)
-        made.may_recur = not made.in_library
         annotate(made)
         return made
 
