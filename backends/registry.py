@@ -103,7 +103,14 @@ def open_backend(setup: Setup, settings: Settings, turn: int) -> Choice:
 
 
 def _start(kind: str | type[Backend], device: Device, setup: Setup) -> Backend:
-    return backend_class(kind)(replace(setup, device=device.index))
+    try:
+        return backend_class(kind)(replace(setup, device=device.index))
+    except MemoryError as error:  # our estimate was too low
+        raise TooLargeError(f"the search does not fit in memory: {error}") from None
+    except RuntimeError as error:
+        if "start new thread" not in str(error):  # Python has no class for it
+            raise
+        raise BackendError("no thread can be started: raise the ulimit on memory") from None
 
 
 def _open_fastest(setup: Setup, settings: Settings, turn: int) -> Choice:

@@ -14,7 +14,7 @@ from unittest import mock
 
 import brkga_core as brkga
 from brkga_core._base.keys import Keys
-from brkga_core._base.machine import timed
+from brkga_core._base.timing import timed
 from brkga_core._engine.checkpoints.saver import Saver
 from brkga_core._engine.communicator import _Message
 from brkga_core.decoders.cover import Cover

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from brkga_core._base.keys import Array, Keys
-from brkga_core._base.machine import timed
+from brkga_core._base.timing import timed
 from brkga_core.conformance import Subject
 from brkga_core.decoders.tsp import Tsp
 

@@ -4,8 +4,8 @@ A pickle names the module of each class and function in it, and that release gav
 modules. Those that have since moved get a stand-in here. Public names now report their public
 module, so this table grows only if a private class inside a decoder or an instance moves.
 
-What only cloudpickle can store, such as a `Method`, holds our code itself, and opens only in the
-release that wrote it.
+A `Method` holds lambdas, so its pickle has our code itself, and opens only in the release that
+wrote it.
 """
 
 import sys

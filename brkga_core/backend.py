@@ -1,12 +1,15 @@
 """The contract between the engine and a backend. Import from here to write a backend."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._base.keys import Fitness, Keys
 from ._decoding.decoder import Decoder
@@ -14,6 +17,8 @@ from ._decoding.decorator import as_runnable
 from ._decoding.host.decoding import HostRunner
 
 __all__ = ["Backend", "Breeding", "Device", "Halted", "HostDecoding", "Population", "Setup"]
+
+FINISHED_ROWS = "_brkga_finished_rows"  # an attribute of an exception, which the engine takes off
 
 
 class Population(NamedTuple):
@@ -52,6 +57,8 @@ class Setup:
     threads: int | None = None  # for a backend that has its own; None for all the usable cores
     launch_shape: str = "auto"
     should_halt: Callable[[], bool] = lambda: False
+    #: For `HostDecoding` with no `workers`: whether some would leave the run as it is.
+    may_start_workers: Callable[[], bool] = lambda: False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +97,11 @@ class Backend(ABC):
 
     Rows are addressed by rank, 0 being the best, as of the last `sort`. The engine sorts after
     `init`, `evolve`, `exchange`, `write` and `load` before it relies on ranks again. Work may be
-    queued, so a decoder's error may surface in any later call that returns data. Arrays passed in
-    are only read, and arrays returned belong to the caller. A constructor raises `InputError` for
-    populations that do not fit, before it allocates them, and `BackendError` if it cannot run.
+    queued, so a decoder's error may surface in any later call that returns data; the chromosome
+    that failed then has a fitness of NaN. If `init` or `evolve` raises it, the populations are as
+    before. Arrays passed in are only read, and arrays returned belong to the caller. A constructor
+    raises `InputError` for populations that do not fit, before it allocates them, and
+    `BackendError` if it cannot run.
     """
 
     name: ClassVar[str]
@@ -158,6 +167,10 @@ class Backend(ABC):
             self.evolve(generation, breeding)
             self.sort()
 
+    def slots(self, population: int) -> NDArray[np.integer[Any]]:
+        """The slot of each rank. A checkpoint needs it, since an exchange may bring new ties."""
+        return np.arange(self.setup.population_size)
+
     @property
     def host_seconds(self) -> float:
         """The time so far in a decoder on the host."""
@@ -189,17 +202,20 @@ class HostDecoding(HostRunner):
     """Runs the decoder of `setup` on the host, with write-back and workers, for any backend."""
 
     def __init__(self, setup: Setup) -> None:
+        decoder = as_runnable(setup.decoder)
         super().__init__(
-            as_runnable(setup.decoder).host_code(setup.n),
+            decoder.host_code(setup.n),
             n=setup.n,
             populations=setup.populations,
             population_size=setup.population_size,
             workers=setup.workers,
             should_halt=setup.should_halt,
+            may_start_workers=setup.may_start_workers,
+            on_change=partial(setattr, decoder, "changes_genes", True),
         )
 
 
-def ranking(fitness: Fitness, maximize: bool) -> np.typing.NDArray[np.intp]:
+def ranking(fitness: Fitness, maximize: bool) -> NDArray[np.intp]:
     """Indices from best to worst along the last axis, with ties in order and NaN last."""
     return np.argsort(-fitness if maximize else fitness, axis=-1, kind="stable")
 
@@ -213,3 +229,16 @@ def halted(parts: Sequence[Population], maximize: bool) -> Halted:
     best = ranking(fitness, maximize)[0]
     rows = [row for part in parts for row in part.keys]  # views: the keys may be too many to copy
     return Halted(decoded, Population(rows[best][None].copy(), fitness[[best]]))
+
+
+@contextmanager
+def keeping_finished_rows(parts: Sequence[Population], maximize: bool) -> Iterator[None]:
+    """Let an exception from a host decoder carry what `halted` makes of `parts` by then."""
+    try:
+        yield
+    except Halted:
+        raise
+    except BaseException as error:
+        if parts:
+            vars(error)[FINISHED_ROWS] = halted(parts, maximize)
+        raise

@@ -20,10 +20,12 @@ from brkga_core._base.keys import Keys
 from brkga_core._base.public import public
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._decoding.decorator import as_runnable
-from brkga_core._engine.checkpoints.file import read_checkpoint
+from brkga_core._decoding.portable import Portable
 from brkga_core._engine.checkpoints.identity import Identity, check_identity, stored_identity
+from brkga_core._engine.failures import attached_result, replace_attached_result
+from brkga_core._engine.request import Callback, Request
 from brkga_core._engine.result import Result
-from brkga_core._engine.run import Callback, Request, Run
+from brkga_core._engine.run import Run
 from brkga_core._io.files import PathLike, replace_file
 from brkga_core._io.progress import Observer
 from brkga_core._io.text import TextFile
@@ -48,7 +50,7 @@ class Option(NamedTuple):
 
 @public("brkga_core.decoders")
 @dataclass(frozen=True)
-class Method:
+class Method(Portable):
     """One way to solve an instance. `solution` and `keys` go from a chromosome and back."""
 
     decoder: Decoder
@@ -97,7 +99,7 @@ class Problem(ABC):
                 raise
             raise file.error(str(error)) from None  # a constructor's error names no file
         instance.name = file.stem
-        source = {"file": str(Path(path).absolute()), "options": options}
+        source = {"file": str(Path(path).absolute()), "options": _plain(options)}
         instance._read_from = source  # noqa: SLF001 - it is of this class
         return instance
 
@@ -139,16 +141,15 @@ class Problem(ABC):
         initial: Sequence[Solution] = (),
         callback: Callback | None = None,
         config: PathLike | None = None,
-        resume: PathLike | None = None,
+        resume: PathLike | bool | None = None,
         **settings: Any,
     ) -> Result:
         """As `brkga_core.solve`, with defaults that suit the instance and a `result.solution`.
 
         `initial` has solutions to start from.
         """
-        saved = None if resume is None else read_checkpoint(resume)
-        request = Request(settings=settings, config=config, resume=saved)
-        return solve_instance(self, decoder, request, initial, callback)
+        request = Request.of(settings, config, resume, callback=callback)
+        return solve_instance(self, decoder, request, initial)
 
     def method(self, decoder: str | None = None) -> Method:
         """A decoder, bound to this instance, with what `solve` or `Brkga` need to run it."""
@@ -222,7 +223,6 @@ def solve_instance(
     decoder: str | None,
     request: Request,
     initial: Sequence[Solution] = (),
-    callback: Callback | None = None,
     observer: Observer | None = None,
 ) -> Result:
     """`Problem.solve`, for the command line too: it has made its request, and shows progress."""
@@ -239,8 +239,17 @@ def solve_instance(
     request = replace(request, defaults=method.defaults, initial=keys, instance_identity=identity)
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
         raise InputError(f"maximize cannot be changed for {identity()['problem']}")
-    with closing(Run(as_runnable(method.decoder), method.n, request)) as run:
-        result = run.to_a_stop(callback, observer)
+    try:
+        with closing(Run(as_runnable(method.decoder), method.n, request)) as run:
+            result = run.to_a_stop(request.callback, observer)
+    except BaseException as error:
+        if so_far := attached_result(error):
+            replace_attached_result(error, _with_solution(so_far, method))
+        raise
+    return _with_solution(result, method)
+
+
+def _with_solution(result: Result, method: Method) -> Result:
     feasible = math.isfinite(result.fitness)
     return replace(result, solution=method.solution(result.keys) if feasible else None)
 

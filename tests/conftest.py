@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 import time
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from brkga_core._cli import main
 from brkga_core._engine import queueing
+from brkga_core._engine.interrupts import Interrupts
 
 from . import cuda_standin
 from .support import PLACES, Clock, usable
@@ -43,6 +45,12 @@ def _plain_environment(monkeypatch):
     """The numpy backend is the oracle, so it shares neither the translator nor a compiler."""
     monkeypatch.delenv("BRKGA_BACKEND", raising=False)
     monkeypatch.setenv("BRKGA_INTERPRET", "1")
+
+
+@pytest.fixture(autouse=True)
+def _no_earlier_ctrl_c(monkeypatch):
+    """One test's press must not make the next one's a double."""
+    monkeypatch.setattr(Interrupts, "_last_press", -math.inf)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
+from brkga_core._settings.sources import chosen_settings, resolve_settings
 from brkga_core.backends.registry import devices_of
 
 ROOT = Path(__file__).parent.parent
@@ -30,6 +31,10 @@ EVERY_STRATEGY = {
     "adapt_over": 12,
     "parents": 3,
 }
+
+
+def settings_of(given, config=None, defaults=()):
+    return resolve_settings(chosen_settings(given, config), dict(defaults))
 
 
 def usable(place):

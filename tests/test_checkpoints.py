@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core._engine.checkpoints.file import Checkpoint
+from brkga_core._engine.checkpoints.file import Checkpoint, read_checkpoint
 from brkga_core.conformance._samples import compiled_order, tidying
 from brkga_core.decoders.tsp import Tsp
 
@@ -151,7 +151,7 @@ def test_a_run_killed_at_twenty_random_moments_ends_the_same(tmp_path):
     subprocess.run([sys.executable, script], cwd=tmp_path, env=environment, check=True, timeout=300)
     with brkga.Brkga(displacement, 12, resume=path) as search:
         last = {"generations": search.generation + 5, "checkpoint_every": 10**9}
-    unbroken = account(brkga.solve(displacement, 12, **last, **settings))
+    unbroken = account(brkga.solve(displacement, 12, generations=last["generations"], **settings))
     for kill in range(20):
         resumed = brkga.solve(displacement, 12, resume=tmp_path / f"{kill}.ckpt", **last)
         assert account(resumed) == unbroken
@@ -248,3 +248,120 @@ def test_a_full_disk_warns_and_keeps_the_last_checkpoint(saved, monkeypatch):
         result = brkga.solve(key_sum, 6, resume=saved, generations=9, checkpoint_every=1)
     assert (result.generations, len(caught)) == (9, 1)
     assert (saved.read_bytes(), list(saved.parent.iterdir())) == (before, [saved])
+
+
+def generation_in(path):
+    return read_checkpoint(path).header["progress"]["generation"]
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_each_new_search_keeps_the_file_that_it_finds(saved, monkeypatch, has_links):
+    if not has_links:
+        monkeypatch.setattr(Path, "hardlink_to", lambda *_: Path("no such file").stat())
+    for generations in 1, 2:
+        with pytest.warns(RuntimeWarning, match=rf"kept as run\.ckpt\.earlier-{generations}"):
+            brkga.solve(key_sum, 6, generations=generations, checkpoint=saved, checkpoint_every=1)
+    assert [generation_in(file) for file in sorted(saved.parent.iterdir())] == [2, 3, 1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_same_call_goes_on_from_its_checkpoint_if_there_is_one(tmp_path):
+    path, settings = tmp_path / "run.ckpt", {"generations": 30, "initial": [[0.1] * 6], "seed": 1}
+    path.touch()
+    for killed_at in 5, 12, 99, 99:
+        stop = lambda result: result.generations == killed_at  # noqa: B023, E731
+        result = brkga.solve(key_sum, 6, checkpoint=path, resume=True, callback=stop, **settings)
+        assert result.generations == min(killed_at, 30)
+    assert account(result) == account(brkga.solve(key_sum, 6, **settings))
+    assert list(tmp_path.iterdir()) == [path]
+    with pytest.raises(brkga.InputError, match="resume needs checkpoint"):
+        brkga.solve(key_sum, 6, resume=True)
+
+
+def test_the_same_command_goes_on_from_its_checkpoint_if_there_is_one(tmp_path, brkga_command):
+    file, path = tmp_path / "cities.tsp", tmp_path / "run.ckpt"
+    Tsp.generate(20, seed=1).write(file)
+    job = "solve", "tsp", file, "--decoder", "plain", "--json", "--checkpoint", path, "--resume"
+    first, second = (json.loads(brkga_command(*job, "--generations", g)[1]) for g in (9, 2))
+    assert (second["generations"], second["seed"]) == (9, first["seed"])
+
+
+def rewarding(bonus, table):
+    """Its changes show on few chromosomes, and not on the one that a checkpoint probes."""
+
+    def decode(keys):
+        total = sum(key for key in keys.astype(np.float64))
+        return 1e6 + total - (bonus + table[0]) * (total < 1.5)
+
+    return decode
+
+
+@pytest.mark.parametrize("compile", [False, True])
+@pytest.mark.parametrize("change", [(0.001, [0]), (0, [-9])], ids=["closure", "data"])
+def test_a_changed_decoder_has_everything_decoded_again(tmp_path, change, compile, native):
+    path, settings = tmp_path / "run.ckpt", {"populations": 2, "restart_after": 2, "seed": 1}
+    old, new = (
+        brkga.decoder(rewarding(*x), compile=compile, dtype=float) for x in ((0, [0]), change)
+    )
+    brkga.solve(old, 6, generations=40, population_size=12, checkpoint=path, **settings)
+    before = path.read_bytes()
+    with pytest.warns(RuntimeWarning, match="decoded again"):
+        search = brkga.Brkga(new, 6, resume=path)
+    with search:
+        for keys, fitness in search.population(0), search.population(1), search.best(3):
+            assert fitness.tolist() == [new(row) for row in keys] == sorted(fitness)
+        with pytest.warns(RuntimeWarning, match="kept as"):
+            result = search.run()
+    assert result.fitness == result.history.fitness[-1] == new(result.keys)
+    assert (tmp_path / "run.ckpt.earlier-1").read_bytes() == before
+
+
+def test_a_local_search_that_goes_on_improving_has_not_changed(tmp_path):
+    def halving(keys):
+        keys[keys.argmax()] /= 2
+        return key_sum(keys)
+
+    path, settings = tmp_path / "run.ckpt", {"population_size": 10, "seed": 1}
+    with brkga.Brkga(halving, 6, **settings) as unbroken:
+        unbroken.evolve(3)
+        unbroken.save(path)
+        with brkga.Brkga(halving, 6, resume=path) as resumed:
+            np.testing.assert_equal(resumed.population(), unbroken.population())
+
+
+def test_a_very_slow_decoder_is_tested_on_a_sample(tmp_path, clock):
+    decoder, path = clock.slow(key_sum, 10), tmp_path / "run.ckpt"
+    brkga.solve(decoder, 6, generations=1, population_size=60, checkpoint=path)
+    before = clock.now
+    brkga.Brkga(decoder, 6, resume=path).close()
+    assert clock.now - before == 60 + 2 * 10  # and the probe
+
+
+def test_an_exchange_after_a_resume_breaks_ties_as_the_unbroken_run_does(tmp_path, anywhere):
+    path, settings = tmp_path / "run.ckpt", {"populations": 2, "population_size": 30, "seed": 1}
+    with brkga.Brkga(displacement, 4, **settings, **anywhere) as unbroken:
+        unbroken.save(path)
+        with brkga.Brkga(displacement, 4, resume=path) as resumed:
+            for search in unbroken, resumed:
+                search.exchange_elites(5)
+            np.testing.assert_equal(resumed.population(1), unbroken.population(1))
+
+
+def test_a_stepwise_search_is_saved_when_it_is_closed(tmp_path):
+    path = tmp_path / "run.ckpt"
+    for attempt in range(3):
+        with brkga.Brkga(key_sum, 6, seed=1, checkpoint=path, resume=np.True_) as search:
+            assert search.generation == 5 * attempt
+            search.evolve(5)
+        search.close()  # a second time does no harm
+    before = path.stat().st_ino, path.read_bytes()
+    with brkga.Brkga(key_sum, 6, resume=path) as search:
+        assert search.result().fitness == brkga.solve(key_sum, 6, seed=1, generations=15).fitness
+    assert (path.stat().st_ino, path.read_bytes()) == before
+
+
+def test_a_search_goes_on_if_there_is_no_memory_to_save_it(saved, monkeypatch):
+    monkeypatch.setattr(Checkpoint, "write", lambda _: np.empty(2**60, np.uint8))
+    with pytest.warns(RuntimeWarning, match="no memory to write it; the search goes on"):
+        assert brkga.solve(key_sum, 6, resume=saved, generations=9).generations == 9
+    assert generation_in(saved) == 3

@@ -5,7 +5,7 @@ import os
 import pytest
 
 import brkga_core as brkga
-from brkga_core._base import cores
+from brkga_core._base import control_groups
 from brkga_core._base.cores import Allowance, fair_share, usable_cores
 from brkga_core.conformance._samples import compiled_order
 
@@ -14,8 +14,8 @@ from brkga_core.conformance._samples import compiled_order
 def machine(tmp_path, monkeypatch):
     """Of 64 cores. Takes the cores that we may use, our control groups, and their files."""
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
-    monkeypatch.setattr(cores, "_OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr(cores, "_GROUPS", tmp_path)
+    monkeypatch.setattr(control_groups, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(control_groups, "_GROUPS", tmp_path)
 
     def describe(affinity=64, own="", files=None):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(affinity), raising=False)

@@ -97,7 +97,7 @@ def test_the_ranks_on_a_node_split_its_cores(tmp_path, native):
 import os
 from brkga_core.conformance._samples import compiled_order
 from brkga_core._base import cores
-cores._control_groups = list
+cores.control_groups = lambda _: []
 os.sched_getaffinity, os.cpu_count = lambda _: range(8), lambda: 64
 with brkga.Brkga(compiled_order, 5, populations=2, cluster="mpi", backend="native") as search:
     threads = world.gather(search._run.search.islands.backend.setup.threads)
@@ -110,3 +110,57 @@ def test_bad_input_is_reported_once(tmp_path):
     command = [MPIEXEC, "-n", "2", *BRKGA, "solve", "tsp", tmp_path / "absent", "--cluster", "mpi"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr.count("cannot read it")) == (2, 1)
+
+
+def test_the_ranks_save_a_stepwise_search_when_they_close_it(tmp_path):
+    script = f"""{OPENING}
+with brkga.Brkga(displacement, 6, cluster="mpi", checkpoint="run.ckpt", **{SETTINGS}) as search:
+    search.evolve(7)
+"""
+    done = run_script(tmp_path, script, MPIEXEC, "-n", "2")
+    with brkga.Brkga(displacement, 6, resume=tmp_path / "run.ckpt") as search:
+        assert (search.generation, done.stderr) == (7, "")
+
+
+@pytest.mark.parametrize("call", [100, 233, 310, 415])
+def test_after_a_failure_on_one_rank_all_save_one_generation(tmp_path, call):
+    script = f"""{OPENING}
+calls = []
+@brkga.decoder(input="permutation")
+def decoder(order):
+    calls.append(1)
+    if world.rank == 1 and len(calls) == {call}:
+        raise ValueError("the simulator broke")
+    return displacement(order[None])[0]
+try:
+    brkga.solve(decoder, 6, cluster="mpi", checkpoint="run.ckpt", **{SETTINGS})
+except Exception as error:
+    print(error.brkga_result.generations)
+"""
+    done = run_script(tmp_path, script, MPIEXEC, "-n", "2")
+    with brkga.Brkga(displacement, 6, resume=tmp_path / "run.ckpt", generations=25) as search:
+        assert "".join(done.stdout.split()) == 2 * str(search.generation) != "00", done.stderr
+        assert account(search.run()) == account(
+            brkga.solve(displacement, 6, generations=25, **SETTINGS)
+        )
+
+
+@pytest.mark.parametrize(
+    ("environment", "is_refused"),
+    [
+        ({"SLURM_STEP_NUM_TASKS": 4, "SLURM_PROCID": 0}, True),
+        ({"SLURM_NTASKS": 4, "SLURM_PROCID": 2}, True),
+        ({"OMPI_COMM_WORLD_SIZE": 2}, True),
+        ({"SLURM_NTASKS": 4, "SLURM_PROCID": 0}, False),  # the batch script itself
+        ({"SLURM_STEP_NUM_TASKS": 4, "PMI_SIZE": 1}, False),  # mpiexec within a step
+    ],
+)
+def test_a_task_that_mpi_leaves_alone_is_refused(tmp_path, environment, is_refused):
+    script = f"""{OPENING}
+import os
+os.environ.update({ ({name: str(value) for name, value in environment.items()}) })
+brkga.solve(displacement, 3, cluster=MPI.COMM_SELF, generations=1)
+brkga.solve(displacement, 3, cluster="mpi", generations=1)
+"""
+    done = run_script(tmp_path, script)
+    assert (done.returncode, "but MPI sees 1" in done.stderr) == (is_refused, is_refused)

@@ -11,12 +11,11 @@ from brkga_core._base.keys import argsort
 from brkga_core._engine.breeding import breeding_at
 from brkga_core._engine.strategies import distance, elites, relinking
 from brkga_core._engine.strategies.context import Context
-from brkga_core._settings.sources import resolve_settings
 from brkga_core.backends.numpy.breeding import _pick_many_parents
 from brkga_core.conformance import Subject
 from brkga_core.conformance._samples import grid_keys
 
-from .support import displacement, key_sum
+from .support import displacement, key_sum, settings_of
 
 SMALL = {"population_size": 20, "elites": 4, "seed": 1}
 
@@ -24,7 +23,7 @@ SMALL = {"population_size": 20, "elites": 4, "seed": 1}
 def context_for(decoder, n, **settings):
     backend = Subject("numpy").open(decoder, n, (1, 20))
     return Context(
-        resolve_settings(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation"
+        settings_of(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation"
     )
 
 
@@ -66,13 +65,13 @@ def test_distances_of_known_pairs():
     ],
 )
 def test_each_bias_function_gives_its_shares(name, weights):
-    thresholds = breeding_at(resolve_settings({"parents": 3, "bias_function": name}), 0).thresholds
+    thresholds = breeding_at(settings_of({"parents": 3, "bias_function": name}), 0).thresholds
     assert np.diff([0, *thresholds]) / 65536 == pytest.approx(weights / np.sum(weights), abs=2e-5)
 
 
 def test_many_parents_are_distinct_sorted_and_uniform():
     mating = {"population_size": 9, "elites": 4, "parents": 5, "elite_parents": 2}
-    breeding = breeding_at(resolve_settings(mating), 0)
+    breeding = breeding_at(settings_of(mating), 0)
     streams = (Draws(1, generation, 0).stream(2) for generation in range(2000))
     parents = np.concatenate([_pick_many_parents(stream, breeding, 9) for stream in streams])
     assert (np.diff(parents) > 0).all()
@@ -237,7 +236,7 @@ def test_pruning_demotes_what_is_close_to_a_better_one():
 
 
 def test_adaptive_shares_follow_the_generations():
-    settings = resolve_settings({"population_size": 200, "adapt_over": 10})
+    settings = settings_of({"population_size": 200, "adapt_over": 10})
     shares = [(settings.elite_count(age), settings.mutant_count(age)) for age in (0, 5, 10, 99)]
     assert shares == [(20, 40), (35, 25), (50, 10), (50, 10)]
 
@@ -272,3 +271,13 @@ def test_a_users_local_search_is_kept_only_where_it_helps():
     plain = brkga.solve(key_sum, 9, generations=5, **SMALL)
     harmed = brkga.solve(key_sum, 9, improve=lambda keys: keys.fill(0.99), generations=5, **SMALL)
     assert harmed.keys.tolist() == plain.keys.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:the decoder returned NaN")
+def test_pruning_leaves_no_false_fitness_among_elites_when_most_rows_are_nan():
+    rows, settings = [[0.0, 0.5], [0.0, 0.5]], {"population_size": 10, "elites": 4, "seed": 1}
+    decoder = lambda keys: 1 if keys.tolist() == rows[0] else np.nan  # noqa: E731
+    with brkga.Brkga(decoder, 2, initial=rows, prune_every=1, **settings) as search:
+        search.update(mutants=6)
+        search.evolve(3)
+        assert not np.isinf(search.population().fitness).any()

@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import os
 import signal
@@ -12,6 +13,7 @@ import pytest
 import brkga_core as brkga
 from brkga_core._decoding.host import decoding
 from brkga_core._decoding.host.pool import WorkerPool
+from brkga_core._engine.purity import Purity
 
 from .support import account, displacement, key_sum, run_script
 
@@ -31,7 +33,7 @@ def test_two_workers_give_the_populations_of_one(n):
 
 def _writing_back(scale):
     def closure(keys):
-        keys[0] *= scale
+        keys[0] = min(keys[0], scale)
         return key_sum(keys)
 
     return closure
@@ -116,6 +118,7 @@ def decoded_here(clock, monkeypatch):
     ready = WorkerPool.ready
     monkeypatch.setattr(WorkerPool, "ready", lambda pool, wait: ready(pool, wait=True))
     monkeypatch.setattr(decoding, "usable_cores", lambda: 2)
+    monkeypatch.setattr(Purity, "allows_workers", lambda _: True)
 
     def run(seconds_a_row, seconds_a_batch_in_workers=0):
         slowed = clock.slow(WorkerPool.decode, seconds_a_batch_in_workers)
@@ -145,6 +148,117 @@ def test_workers_that_turn_out_slower_are_ended(decoded_here):
 def test_a_cheap_decoder_stays_in_this_process(decoded_here, monkeypatch):
     monkeypatch.setattr(decoding, "_SECONDS_BEFORE_WORKERS", 0.001)  # however long it has run
     assert decoded_here(seconds_a_row=1e-4) == [8] * 14
+
+
+_EAGER = """
+import collections, threading, brkga_core as brkga, model, numpy as np
+from brkga_core._decoding.host import decoding
+decoding._SECONDS_BEFORE_WORKERS = decoding._SHORTEST_BATCH_SECONDS = 0
+decoding.usable_cores = lambda: 2
+start, started = decoding.HostRunner._start_pool, []
+decoding.HostRunner._start_pool = lambda runner: started.append(1) or start(runner)
+calls, model.WEIGHT = [], 2
+sleeper = threading.Thread(target=threading.Event().wait, daemon=True)
+
+def pure(keys):
+    return keys[0] * 2
+
+def counting(keys):
+    calls.append(1)
+    return keys[0] * 2
+
+seen = collections.defaultdict(float)
+
+def reading(keys):
+    return keys[0] * 2 + seen[int(keys[1] * 99)]
+
+def tell(result):
+    print(bool(started), result.fitness == 2 * result.keys[0], "set workers=" in str(result))
+"""
+
+
+@pytest.mark.parametrize(
+    ("call", "starts"),
+    [
+        ("brkga.solve(pure, 3, generations=9)", True),
+        ("brkga.solve(counting, 3, generations=9)", False),
+        ("brkga.solve(reading, 3, generations=9)", False),
+        ("np.seterr(invalid='raise') and brkga.solve(pure, 3, generations=9)", False),
+        ("brkga.solve(model.decode, 3, generations=9)", False),
+        ("brkga.solve(pure, 3, generations=9, callback=lambda result: None)", False),
+        ("brkga.solve(pure, 3, generations=9, improve=lambda keys: None)", False),
+        ("brkga.Brkga(pure, 3, generations=9).run()", False),
+        ("sleeper.start() or brkga.solve(pure, 3, generations=9)", False),
+    ],
+)
+def test_workers_start_unasked_only_where_that_is_safe(tmp_path, call, starts):
+    (tmp_path / "model.py").write_text("WEIGHT = 1\ndef decode(keys):\n  return keys[0] * WEIGHT")
+    done = run_script(tmp_path, f"{_EAGER}tell({call})")
+    assert (done.stdout, done.stderr) == (f"{starts} True {not starts}\n", "")
+
+
+def test_a_spawned_process_can_have_workers_for_a_decoder_of_the_main_script(tmp_path):
+    script = """
+import multiprocessing, brkga_core as brkga
+from concurrent.futures import ProcessPoolExecutor
+
+def plain(keys):
+    return keys.sum()
+
+@brkga.decoder
+def decorated(keys):
+    return plain(keys)
+
+def solve(decoder, workers):
+    return brkga.solve(decoder, 3, generations=2, seed=1, workers=workers).fitness
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        print(set(pool.map(solve, [plain, decorated], [2, 2])) == {solve(plain, 1)})
+"""
+    done = run_script(tmp_path, script)
+    assert (done.stdout, done.stderr) == ("True\n", "")
+
+
+def test_a_search_that_is_dropped_ends_its_workers():
+    class Owner:
+        def __init__(self):
+            self.search = brkga.Brkga(self.decode, 3, workers=2, **SMALL)
+
+        def decode(self, keys):
+            return 0
+
+    before = set(multiprocessing.active_children())
+    brkga.Brkga(key_sum, 3, workers=2, **SMALL)
+    assert set(multiprocessing.active_children()) <= before
+    Owner()
+    gc.collect()
+    assert set(multiprocessing.active_children()) <= before
+
+
+def test_a_busy_worker_does_not_outlive_a_killed_parent(tmp_path):
+    """The output's pipe stays open for as long as any worker lives."""
+    script = """
+import os, signal, time, brkga_core as brkga
+parent = os.getpid()
+brkga.solve(lambda keys: os.kill(parent, signal.SIGKILL) or time.sleep(600), 3, workers=2)
+"""
+    assert run_script(tmp_path, script).returncode == -signal.SIGKILL
+
+
+def test_a_forked_child_leaves_its_parents_workers_alone(tmp_path):
+    script = """
+import os, brkga_core as brkga
+search = brkga.Brkga(lambda keys: keys.sum(), 9, workers=2, seed=1)
+if child := os.fork():
+    os.waitpid(child, 0)
+with search:
+    search.evolve(5)
+    print(search.result().fitness, flush=True)
+child or os._exit(0)
+"""
+    first, second = run_script(tmp_path, script).stdout.split()
+    assert first == second
 
 
 def test_a_decoder_that_cannot_travel_says_so():
@@ -182,3 +296,25 @@ def test_a_dask_worker_killed_in_mid_run_changes_nothing(tmp_path):
     assert account(result) == account(brkga.solve(key_sum, 9, workers=1, **settings))
     loads = log.read_text().split()
     assert 2 <= len(loads) == len(set(loads))
+
+
+def test_dask_is_sent_the_decoder_once_a_worker(monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="Dask is not installed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 4}
+    receivers, submit, run = [], distributed.Client.submit, distributed.Client.run
+
+    def noting_submit(client, function, *arguments, **options):
+        receivers.extend("any" for each in arguments if isinstance(each, bytes))
+        return submit(client, function, *arguments, **options)
+
+    def noting_run(client, function, *arguments, **options):
+        if any(isinstance(each, bytes) for each in arguments):
+            receivers.extend(options["workers"])
+        return run(client, function, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", noting_submit)
+    monkeypatch.setattr(distributed.Client, "run", noting_run)
+    with distributed.LocalCluster(n_workers=2, **local) as cluster, cluster.get_client() as client:
+        result = brkga.solve(key_sum, 9, workers=client, **SMALL)
+        assert sorted(receivers) == sorted(client.nthreads())
+    assert account(result) == account(brkga.solve(key_sum, 9, **SMALL))

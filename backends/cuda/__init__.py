@@ -8,6 +8,7 @@ from brkga_core._base.errors import BackendError
 from brkga_core.backend import Device
 
 from ..device.backend import DeviceBackend
+from ..device.forks import claim_driver
 from ..device.runtime import Runtime
 
 
@@ -23,6 +24,7 @@ class CudaBackend(DeviceBackend):
                 raise BackendError(f"there is no NVIDIA driver ({error}): install one") from error
             cure = "on a machine with an NVIDIA card: pip install 'brkga-core[cuda]'"
             raise BackendError(f"its packages are missing ({error}); {cure}") from error
+        claim_driver("CUDA")
         return devices()
 
     @classmethod

@@ -12,6 +12,7 @@ from brkga_core._base.errors import BackendError
 from brkga_core._base.keys import Array
 from brkga_core.backend import Device
 
+from ..device.forks import claim_driver
 from ..device.runtime import (
     SMALLEST_BUFFER,
     Buffer,
@@ -76,6 +77,7 @@ class CudaRuntime(Runtime):
 
     @contextmanager
     def active(self) -> Iterator[None]:
+        claim_driver("CUDA")
         try:
             _primary_context(self.device.index).push()
             try:

@@ -6,6 +6,7 @@ shape        which kernels to launch: `cpu_shape`, or `gpu_shape` with its `segm
 evaluation   where decoding happens: in our kernels, on the host, or in a user's kernels
 scores       fitness as the device holds it
 runtime      what a driver must supply
+forks        keeps a forked child away from its parent's driver
 
 It may import `kernels`, `backend` and the folders below them. It imports no driver.
 """

@@ -10,7 +10,8 @@ import numpy as np
 from brkga_core._base.draws import padded
 from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.keys import NOT_A_PERMUTATION, Array, Fitness, Keys
-from brkga_core._base.machine import host_memory, require_memory, timed
+from brkga_core._base.memory import require_host_memory, require_memory
+from brkga_core._base.timing import timed
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.device_code import DeviceCode, OutOfScratch
 from brkga_core._decoding.launch_decoder import LaunchDecoder
@@ -77,6 +78,7 @@ class DeviceBackend(Backend):
     @_on_device
     def init(self, epoch: int, given: Sequence[Keys] = ()) -> None:
         self._with_enough_scratch(lambda: self._init(epoch, given))
+        self._download_reports(sorts=0)  # after a decoder's fault, the populations must stand
         self._flip()
 
     def _init(self, epoch: int, given: Sequence[Keys]) -> None:
@@ -191,6 +193,14 @@ class DeviceBackend(Backend):
         shape.lane.stage_keys(keys)
         self._evaluate([Task(shape, shape.lane.job, range(len(keys)), breed=False)], unfamiliar)
 
+    @_on_device
+    def slots(self, population: int) -> Array:
+        shape, place = self._find(population)
+        slots = np.empty(self.setup.population_size, np.int32)
+        shape.lane.stream.download(slots, shape.lane.ranks, place * slots.nbytes)
+        shape.lane.stream.synchronize()
+        return slots
+
     @property
     def host_seconds(self) -> float:
         return self._evaluation.host_seconds if self._evaluation else 0.0
@@ -251,12 +261,9 @@ class DeviceBackend(Backend):
 
         per_lane = Lane.buffer_sizes(jobs[0])
         per_lane += shape_type.buffer_sizes(runtime, jobs[0], code is not None, sorts)
-        name = runtime.device.name
-        require_memory(len(jobs) * sum(per_lane) + data.nbytes, runtime.device.memory, name)
-        require_memory(max(*per_lane, data.nbytes), runtime.largest_buffer, f"a buffer of {name}")
-        if evaluation is HostEvaluation:
-            copies = _HOST_COPIES + 1 if sorts else _HOST_COPIES  # the permutations are one more
-            require_memory(len(jobs) * per_lane[0] * copies, host_memory(), "this machine")
+        copies = _HOST_COPIES + 1 if sorts else _HOST_COPIES  # the permutations are one more
+        on_host = len(jobs) * per_lane[0] * copies if evaluation is HostEvaluation else 0
+        _require_room(runtime, [*per_lane * len(jobs), data.nbytes], on_host)
 
         lanes = [Lane(runtime, job) for job in jobs]
         buffer = runtime.allocate(data.nbytes)
@@ -296,22 +303,24 @@ class DeviceBackend(Backend):
     def _with_enough_scratch(self, work: Callable[[], None]) -> None:
         """Repeat work that fills `next`, for as long as the decoder runs out of scratch memory."""
         while True:
+            halt = None
             try:
                 work()
-            except Halted:
-                if not self._has_grown():
-                    raise
-            else:
-                if not self._has_grown():
-                    return
+            except Halted as raised:  # on native, a fault halts the work too
+                halt = raised
+            # To look is to wait, which work that went well need only do if its scratch can grow.
+            if (halt or self._shapes[0].scratch_can_grow) and self._has_grown():
+                continue
+            if halt:
+                raise halt
+            return
 
     def _has_grown(self) -> bool:
-        """Enlarge scratch memory if it has run out. Only if it can grow does this have to wait."""
-        if self._code is None or not self._shapes[0].scratch_can_grow:
-            return False
+        """Wait, and enlarge scratch memory if it has run out. Any other fault is raised."""
         try:
             self._download_reports(sorts=0)
         except OutOfScratch as shortage:
+            assert self._code is not None
             self._code = self._code.enlarged(shortage)
             for shape in self._shapes:
                 shape.enlarge_scratch(self._code)
@@ -334,10 +343,11 @@ class DeviceBackend(Backend):
 
     def _fetch_reports(self) -> None:
         """Wait for all streams, take the extremes that they noted, and raise a decoder's fault."""
-        sorts, self._sorts = self._sorts, 0
-        shape = sorts, self._shapes[0].lane.job.populations, 2
-        parts = [report[FAULT_WORDS:].reshape(shape) for report in self._download_reports(sorts)]
+        reports = self._download_reports(self._sorts)  # after a fault, the next call takes them
+        shape = self._sorts, self._shapes[0].lane.job.populations, 2
+        parts = [report[FAULT_WORDS:].reshape(shape) for report in reports]
         self._fetched.append(np.concatenate(parts, axis=1))
+        self._sorts = 0
 
     def _download_reports(self, sorts: int) -> list[Array]:
         lanes = [shape.lane for shape in self._shapes]
@@ -359,6 +369,14 @@ class DeviceBackend(Backend):
         if code == _NOT_A_PERMUTATION_CODE:
             return InputError(NOT_A_PERMUTATION)
         return self._code.faults[code - 1](first, second)
+
+
+def _require_room(runtime: Runtime, buffers: list[int], on_host: int) -> None:
+    """Refuse buffers of these sizes, and so many more bytes on the host, if they do not fit."""
+    device = runtime.device
+    require_memory(sum(buffers), device.memory, device.name)
+    require_memory(max(buffers), runtime.largest_buffer, f"a buffer of {device.name}")
+    require_host_memory(on_host + (sum(buffers) if device.kind == "cpu" else 0), runtime.own_bytes)
 
 
 def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job]:

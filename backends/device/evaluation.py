@@ -9,7 +9,7 @@ import numpy as np
 from brkga_core._base.keys import Array
 from brkga_core._base.rounding import ceil_div
 from brkga_core._decoding.launch_decoder import DeviceBatch
-from brkga_core.backend import HostDecoding, Population, Setup, halted
+from brkga_core.backend import HostDecoding, Population, Setup, halted, keeping_finished_rows
 
 from .job import Job, Step
 from .runtime import Runtime
@@ -135,11 +135,12 @@ class HostEvaluation(Evaluation):
         for task in tasks:
             self._queue_download(task)
         done: list[Population] = []
-        for task in tasks:
-            part, whole = self._decode(task)
-            done.append(part)
-            if not whole or (len(done) < len(tasks) and self._setup.should_halt()):
-                raise halted(done, self._setup.maximize)
+        with keeping_finished_rows(done, self._setup.maximize):
+            for task in tasks:
+                done.append(self._downloaded(task))
+                whole = self._decode(task, done[-1])
+                if not whole or (len(done) < len(tasks) and self._setup.should_halt()):
+                    raise halted(done, self._setup.maximize)
 
     @property
     def host_seconds(self) -> float:
@@ -159,21 +160,27 @@ class HostEvaluation(Evaluation):
         if mirror.orders is not None:
             lane.stream.download(mirror.orders[rows], task.shape.orders, offset)
 
-    def _decode(self, task: Task) -> tuple[Population, bool]:
-        """Wait for the lane's rows, decode them and upload them. Also says if all were decoded."""
+    def _downloaded(self, task: Task) -> Population:
+        """Wait for the lane's rows, which have no fitness yet."""
+        fresh = task.job.fresh(task.rows)
+        task.shape.lane.stream.synchronize()
+        keys = self._mirrors[task.shape].keys[fresh.start : fresh.stop, : task.job.n].copy()
+        return Population(keys, np.full(len(keys), np.nan))
+
+    def _decode(self, task: Task, part: Population) -> bool:
+        """Decode the lane's rows in place, and upload them. Says whether all were decoded."""
         lane, mirror, n = task.shape.lane, self._mirrors[task.shape], task.job.n
         fresh = task.job.fresh(task.rows)
         rows = slice(fresh.start, fresh.stop)
-        lane.stream.synchronize()
-        keys = mirror.keys[rows, :n].copy()
+        keys, fitness = part
         orders = None if mirror.orders is None else mirror.orders[rows, :n]
-        fitness, whole = self._decoding.decode(keys, orders)
+        whole = self._decoding.decode_into(fitness, keys, orders)
         if not np.array_equal(keys, mirror.keys[rows, :n]):
             mirror.keys[rows, :n] = keys
             lane.stream.upload(lane.next.keys, mirror.keys[rows], fresh.start * lane.row_bytes)
         mirror.scores[rows] = to_scores(fitness, task.job.maximize)
         lane.stream.upload(lane.next.scores, mirror.scores[rows], fresh.start * 8)
-        return Population(keys, fitness), whole
+        return whole
 
 
 class LaunchEvaluation(Evaluation):

@@ -64,6 +64,8 @@ class Runtime(ABC):
     compute_units: int
     largest_buffer: int
     largest_group: int
+    #: The host's address space that the driver's compiler may take.
+    own_bytes = 0
 
     def active(self) -> AbstractContextManager[object]:
         """Make the device current, and turn its driver's errors into ours."""

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from brkga_core._base.machine import require_memory
+from brkga_core._base.memory import require_host_memory, require_memory
 from brkga_core._decoding.device_code import DeviceCode
 
 from ..kernels import assemble
@@ -85,9 +85,10 @@ class Shape(ABC):
         """As much as the lane's job asks for."""
 
     def _allocate_within_limits(self, size: int) -> Buffer:
-        require_memory(
-            size, self._runtime.largest_buffer, f"a buffer of {self._runtime.device.name}"
-        )
+        device = self._runtime.device
+        require_memory(size, self._runtime.largest_buffer, f"a buffer of {device.name}")
+        if device.kind == "cpu":
+            require_host_memory(size)
         return self._runtime.allocate(size)
 
     def move_rows(

@@ -60,8 +60,9 @@ DEVICE u64 brkga_decode(const brkga_job *job, GLOBAL f32 *keys, GLOBAL i32 *orde
   if (BRKGA_WRITES_BACK)
     for (i32 i = 0; i < n; ++i) keys[i] = brkga_snap(keys[i]);
 #endif
-  if (fault.code) brkga_report(report, &fault);
-  return brkga_score(bits, job->maximize);
+  if (!fault.code) return brkga_score(bits, job->maximize);
+  brkga_report(report, &fault);
+  return ~(u64)0;  // as NaN, so that it ranks last in the generations that are queued already
 }
 
 #endif

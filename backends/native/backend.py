@@ -5,7 +5,7 @@ from itertools import groupby
 
 from brkga_core._base.cores import usable_cores
 from brkga_core._base.errors import BackendError
-from brkga_core._base.machine import host_memory
+from brkga_core._base.memory import host_memory
 from brkga_core._decoding.launch_decoder import NEEDS_A_DRIVER, LaunchDecoder
 from brkga_core._native import processor
 from brkga_core._native.thread_pool import working_compiler

@@ -20,8 +20,8 @@ class NativeEvaluation(Evaluation):
         stream = shapes[0].lane.stream
         assert isinstance(stream, NativeStream)
         self.stream = stream
-        if shapes[0].scratch_can_grow:  # or later generations would overwrite the one to go back to
-            stream.stop_when_set(shapes[0].lane.report)
+        # At a fault, or later generations would overwrite the one to go back to.
+        stream.stop_when_set(shapes[0].lane.report)
         self._has_decoded = False
 
     def run(self, tasks: list[Task]) -> None:

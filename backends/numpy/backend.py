@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from brkga_core._base.draws import Draws, Purpose
-from brkga_core._base.keys import Fitness, Keys, argsort
-from brkga_core._base.machine import host_memory, require_memory, timed
+from brkga_core._base.keys import Array, Fitness, Keys, argsort
+from brkga_core._base.memory import host_memory, require_host_memory
+from brkga_core._base.timing import timed
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core.backend import (
     Backend,
@@ -17,6 +18,7 @@ from brkga_core.backend import (
     Population,
     Setup,
     halted,
+    keeping_finished_rows,
     ranking,
 )
 
@@ -30,7 +32,7 @@ class NumpyBackend(Backend):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        require_memory(_bytes_needed(setup), host_memory(), "this machine")
+        require_host_memory(_bytes_needed(setup))
         self._decoding = HostDecoding(setup)
         shape = setup.populations, setup.population_size
         self._keys = np.empty((*shape, setup.n), np.float32)
@@ -84,6 +86,9 @@ class NumpyBackend(Backend):
     def decode(self, keys: Keys) -> Population:
         return self._decode_parts([keys.copy()])[0]
 
+    def slots(self, population: int) -> Array:
+        return np.array(self._ranks[population])
+
     @property
     def host_seconds(self) -> float:
         return self._decoding.seconds
@@ -124,19 +129,22 @@ class NumpyBackend(Backend):
     def _decode_parts(self, parts: list[Keys]) -> list[Population]:
         """Decode each matrix, with write-back into it. Raises `Halted` if it is told to give up."""
         done: list[Population] = []
-        for keys in parts:
-            fitness, whole = self._decoding.decode(keys)
-            done.append(Population(keys, fitness))
-            if not whole or (len(done) < len(parts) and self.setup.should_halt()):
-                raise halted(done, self.setup.maximize)
+        with keeping_finished_rows(done, self.setup.maximize):
+            for keys in parts:
+                done.append(Population(keys, np.full(len(keys), np.nan)))
+                whole = self._decoding.decode_into(done[-1].fitness, keys)
+                if not whole or (len(done) < len(parts) and self.setup.should_halt()):
+                    raise halted(done, self.setup.maximize)
         return done
 
 
 def _bytes_needed(setup: Setup) -> int:
     """Two generations, and the working copies of the rows that are being decoded."""
     rows = setup.populations * setup.population_size
-    at_once = rows if as_runnable(setup.decoder).batch == "all" else setup.population_size
+    decoder = as_runnable(setup.decoder)
+    at_once = rows if decoder.batch == "all" else setup.population_size
     # Bytes for a key: a copy and a flag for its change; or with a 64-bit order and its copy.
-    working = 17 if setup.decoder.input == "permutation" else 5
+    of_keys = 5 if decoder.has_narrow_keys else 9
+    working = 17 if decoder.input == "permutation" else of_keys
     per_row = 2 * 4 * setup.n + 6 * 8  # two generations of keys; fitness, ranks and their copies
     return rows * per_row + at_once * setup.n * working

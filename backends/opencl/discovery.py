@@ -1,6 +1,7 @@
 """Find the OpenCL devices, and make sure that each can run a kernel before it is trusted."""
 
 import json
+import os
 import shutil
 import signal
 import subprocess
@@ -13,7 +14,10 @@ import pyopencl as cl
 
 from brkga_core._base.cache import read_cached, write_cached
 from brkga_core._base.errors import BackendError
+from brkga_core._base.memory import UNLIMITED, address_room
 from brkga_core.backend import Device
+
+from .caches import pocl_in_its_own_folder
 
 _PROBE_SECONDS = 120  # far more than a first build takes, even on a busy machine
 _FAILURE_LASTS_SECONDS = 600  # a failure may have been bad luck, so it is tried again
@@ -22,6 +26,11 @@ _FAILURE_LASTS_SECONDS = 600  # a failure may have been bad luck, so it is tried
 @cache
 def native_devices() -> list[cl.Device]:
     """PyOpenCL's devices, of all platforms. Our index of a device is its place here."""
+    with pocl_in_its_own_folder():
+        return _of_all_platforms()
+
+
+def _of_all_platforms() -> list[cl.Device]:
     found: list[cl.Device] = []
     reason = "no driver offers a device"
     try:
@@ -79,7 +88,8 @@ def _problem(index: int, native: cl.Device) -> str | None:
     problem = _probe(index)
     if problem and not linker:
         problem += "; PoCL needs the linker `ld` on the PATH, so install binutils"
-    write_cached(key, json.dumps([problem, time.time()]).encode())
+    if not problem or address_room() == UNLIMITED:  # a failure under ulimit says little of others
+        write_cached(key, json.dumps([problem, time.time()]).encode())
     return problem
 
 
@@ -87,8 +97,14 @@ def _probe(index: int) -> str | None:
     """Run a test kernel in another process. Returns what went wrong, if anything."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("probe.py")), str(index)]
     try:
+        with pocl_in_its_own_folder():
+            environment = {**os.environ, "PYOPENCL_NO_CACHE": "1"}
         done = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PROBE_SECONDS
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            env=environment,
+            timeout=_PROBE_SECONDS,
         )
     except subprocess.TimeoutExpired:
         return f"a test kernel did not finish in {_PROBE_SECONDS} s"

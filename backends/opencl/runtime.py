@@ -13,6 +13,7 @@ from brkga_core._base.errors import BackendError
 from brkga_core._base.keys import Array
 from brkga_core.backend import Device
 
+from ..device.forks import claim_driver, is_inherited
 from ..device.runtime import (
     SMALLEST_BUFFER,
     Buffer,
@@ -24,6 +25,8 @@ from ..device.runtime import (
     build_error,
     out_of_memory,
 )
+from . import drivers
+from .caches import PoclFiles, despite_pyopencls_cache
 
 
 class OpenClStream(Stream):
@@ -68,6 +71,7 @@ class OpenClStream(Stream):
 
 class OpenClRuntime(Runtime):
     dialect = "dialect_opencl.h"
+    own_bytes = drivers.BYTES_TO_COMPILE
 
     def __init__(self, device: Device, native: cl.Device) -> None:
         self.device = device
@@ -79,9 +83,11 @@ class OpenClRuntime(Runtime):
         self._native = native
         self._streams: list[OpenClStream] = []
         self._buffers: list[cl.Buffer] = []
+        self._pocl_files: list[PoclFiles] = []
 
     @contextmanager
     def active(self) -> Iterator[None]:
+        claim_driver(drivers.NAME)
         try:
             yield
         except cl.MemoryError as error:
@@ -91,11 +97,12 @@ class OpenClRuntime(Runtime):
 
     def build(self, source: str) -> Program:
         try:
-            program = _build(self._native, source)
+            program, files = _build(self._native, source)
         except cl.RuntimeError as error:
             raise build_error(self.device, source, str(error)) from None
+        self._pocl_files.append(files)
         # A kernel object holds its arguments, so no other backend may share it.
-        return cache(lambda name: cl.Kernel(program, name))
+        return cache(lambda name: despite_pyopencls_cache(lambda: cl.Kernel(program, name)))
 
     def allocate(self, size: int) -> Buffer:
         buffer = cl.Buffer(
@@ -121,11 +128,15 @@ class OpenClRuntime(Runtime):
         return self._streams[-1]
 
     def close(self) -> None:
+        if is_inherited(drivers.NAME):
+            return
         while self._streams:
             with suppress(cl.Error):  # the error that made us close has been raised already
                 self._streams.pop().synchronize()
         while self._buffers:
             self._buffers.pop().release()
+        while self._pocl_files:
+            self._pocl_files.pop().store()
 
 
 @cache
@@ -134,12 +145,15 @@ def _context(native: cl.Device) -> cl.Context:
 
 
 @lru_cache(maxsize=64)
-def _build(native: cl.Device, source: str) -> cl.Program:
-    """Kept, so that a program's later runs start at once. The driver has its own cache on disk."""
+def _build(native: cl.Device, source: str) -> tuple[cl.Program, PoclFiles]:
+    """Kept, so that a program's later runs start at once."""
     options = ["-cl-std=CL1.2", "-w"]  # PoCL would print its warnings on the user's terminal
     if native.single_fp_config & cl.device_fp_config.CORRECTLY_ROUNDED_DIVIDE_SQRT:
         options.append("-cl-fp32-correctly-rounded-divide-sqrt")
-    with warnings.catch_warnings():
+    files = PoclFiles(f"{native.name} {native.platform.version} {cl.__file__} {options}\n{source}")
+    with warnings.catch_warnings(), files.building():
         warnings.simplefilter("ignore", cl.CompilerWarning)
-        program: cl.Program = cl.Program(_context(native), source).build(options)
-    return program
+        program = despite_pyopencls_cache(
+            lambda: cl.Program(_context(native), source).build(options)
+        )
+    return program, files

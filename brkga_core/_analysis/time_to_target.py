@@ -12,6 +12,7 @@ import numpy as np
 from brkga_core._base.errors import InputError, unknown
 from brkga_core._base.keys import Array
 from brkga_core._base.public import public
+from brkga_core._engine.failures import attached_result
 from brkga_core._engine.result import Result
 from brkga_core._io.files import PathLike, replace_file
 from brkga_core._io.plots import literal
@@ -179,7 +180,9 @@ def time_to_target(
                 study.trials.append(_trial(label, seed, result))
                 if on_trial:
                     on_trial(study.trials[-1])
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if attached_result(stop):  # a run raises it only for a double Ctrl-C
+            raise
         study.interrupted = True
     return study
 

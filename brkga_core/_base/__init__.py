@@ -3,8 +3,8 @@
 errors   the exceptions that users see
 warning  gives a warning at the line of the user's call
 keys     the grid that keys lie on, and `draws`, the random numbers that make them
-machine  its memory and its clock
-cores    how many of them this process may use
+cores    how many of them this process may use, and how much `memory`, in its `control_groups`
+timing   how long a piece of work takes
 atomic   writes a file whole or not at all
 cache    keeps on disk what is slow to make
 public   marks what users import

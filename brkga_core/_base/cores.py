@@ -3,14 +3,14 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-_OWN_GROUPS = Path("/proc/self/cgroup")
-_GROUPS = Path("/sys/fs/cgroup")
+from .control_groups import control_groups
+
 # How many ranks are on this machine, as the launchers of Open MPI and MPICH tell each of them.
 _LOCAL_RANKS = "OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"
 
@@ -35,7 +35,7 @@ def allowance() -> Allowance:
         cores = frozenset(os.sched_getaffinity(0))
     else:
         cores = frozenset(range(os.cpu_count() or 1))
-    quotas = [(_quota_of(folder), str(folder)) for folder in _control_groups()]
+    quotas = [(_quota_of(folder), str(folder)) for folder in control_groups("cpu")]
     return Allowance(cores, *min(quotas, default=(math.inf, "")))
 
 
@@ -50,16 +50,6 @@ def fair_share(own: Allowance, everyone: Sequence[Allowance]) -> int:
 def _local_ranks() -> int:
     told = (os.environ.get(name, "") for name in _LOCAL_RANKS)
     return max([1, *(int(text) for text in told if text.isdecimal())])
-
-
-def _control_groups() -> Iterator[Path]:
-    """Ours and all above it, since each may have a quota. In a container, ours may be the top."""
-    with suppress(OSError, ValueError):
-        for line in _OWN_GROUPS.read_text().splitlines():
-            _, controllers, path = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):  # version 2, or version 1
-                own = Path(path.lstrip("/"))
-                yield from (_GROUPS / controllers / folder for folder in [own, *own.parents])
 
 
 def _quota_of(group: Path) -> float:

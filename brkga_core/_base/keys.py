@@ -12,7 +12,10 @@ Keys = NDArray[np.float32]
 Fitness = NDArray[np.float64]
 
 GRID = 1 << 24  # a key is k / GRID for a whole k below GRID, which float32 holds exactly
-NOT_A_PERMUTATION = "the decoder changed its permutation into one that repeats or omits a gene"
+NOT_A_PERMUTATION = (
+    "the decoder changed its permutation into one that repeats or omits a gene; "
+    "if it only uses it as scratch, give write_back=False to brkga.decoder"
+)
 
 
 def snap(values: Array) -> Keys:

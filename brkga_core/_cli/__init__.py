@@ -1,11 +1,10 @@
 """The `brkga` command.
 
 `parser` defines the commands and their flags. `solving`, `ttt`, `files`, `devices` and
-`conformance` carry them out, and print through `output` and `figures`.
+`conformance` carry them out, and print through `output` and `figures` to guarded `streams`.
 It may import any other folder, and none imports it.
 """
 
-import os
 import signal
 import sys
 import warnings
@@ -17,21 +16,37 @@ from brkga_core._io.progress import say
 
 from .output import BAD_INPUT, FAILED, INTERRUPTED
 from .parser import parse
+from .streams import GuardedStream, guarded_streams
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status. An error of ours gets no traceback."""
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):  # a file's name may not fit the terminal's encoding
-            stream.reconfigure(errors="backslashreplace")
-    options = parse(sys.argv[1:] if arguments is None else arguments)
+    with guarded_streams() as output:
+        try:
+            status = _carry_out(parse(sys.argv[1:] if arguments is None else arguments))
+        except SystemExit:  # argparse has printed the help, the version or a usage error
+            if _was_written(output):
+                raise
+            return FAILED
+        return status if _was_written(output) else status or FAILED
+
+
+def _was_written(output: GuardedStream) -> bool:
+    """If not, it says so; except when the reader, such as `head`, has just seen enough."""
+    output.flush()
+    if output.failure and not isinstance(output.failure, BrokenPipeError):
+        say(f"brkga: error: cannot write to standard output: {output.failure.strerror}")
+    return not output.failure
+
+
+def _carry_out(options: Namespace) -> int:
     options.is_root = True  # on a cluster, only rank 0 is, and the others print nothing
+    options.warnings = []
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so it acts as Ctrl-C
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: _tell(options, f"warning: {message}")
+            warnings.showwarning = lambda message, *_: _warn(options, str(message))
             status: int = options.command(options)
-            sys.stdout.flush()
             return status
     except BrkgaError as error:
         _tell(options, f"error: {error}")
@@ -42,11 +57,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _tell(options, "interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def _warn(options: Namespace, message: str) -> None:
+    if message not in options.warnings:
+        options.warnings.append(message)
+        _tell(options, f"warning: {message}")
 
 
 def _tell(options: Namespace, message: str) -> None:

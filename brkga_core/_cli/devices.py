@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
-from brkga_core._base.machine import in_units
+from brkga_core._base.memory import in_units
 from brkga_core.backend import Device
 from brkga_core.backends import registry
 

@@ -70,6 +70,7 @@ def _define_solve(own: ArgumentParser, problem: type[Problem] | None) -> None:
     _add_instance(own, problem)
     _add_decoder(own, problem)
     own.add_argument("--initial", metavar="F", action="append", help="a solution to start from")
+    own.add_argument("--resume", action="store_true", help="go on from --checkpoint, if it exists")
     _add_run_flags(own)
 
 

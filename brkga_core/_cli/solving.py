@@ -3,15 +3,16 @@
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from brkga_core._base.errors import InputError
-from brkga_core._engine.checkpoints.file import read_checkpoint
 from brkga_core._engine.checkpoints.identity import stored_identity
 from brkga_core._engine.communicator import Communicator, communicator_for
+from brkga_core._engine.failures import attached_result
+from brkga_core._engine.request import Request
 from brkga_core._engine.result import Result
-from brkga_core._engine.run import Request
 from brkga_core._io.files import check_writable
 from brkga_core._io.plots import check_figure_path
 from brkga_core._io.progress import say, showing_progress
@@ -46,13 +47,14 @@ def resume(options: Namespace) -> int:
 
 def _load_new(options: Namespace) -> tuple[Problem, Request]:
     # The request comes first, so that `setup_seconds` counts the reading.
-    request = Request(settings=settings_in(options), config=options.config)
+    request = Request.of(settings_in(options), options.config, options.resume)
     return read_instance(options), request
 
 
 def _load_saved(options: Namespace) -> tuple[Problem, Request]:
-    saved = read_checkpoint(options.saved)
-    request = Request(settings=settings_in(options), config=options.config, resume=saved)
+    request = Request.of(settings_in(options), options.config, options.saved)
+    saved = request.resume
+    assert saved is not None
     identity = stored_identity(saved)
     options.file = options.file or identity.get("file")
     if "problem" not in identity or not options.file:
@@ -95,8 +97,13 @@ def _run(options: Namespace, load: Loader) -> int:
             check_outputs(options)
         initial = [instance.read_solution(file) for file in options.initial or []]
     progress = showing_progress() if options.is_root else nullcontext()
-    with communicator.sharing_errors(), progress as observer:
-        result = solve_instance(instance, options.decoder, request, initial, observer=observer)
+    try:
+        with communicator.sharing_errors(), progress as observer:
+            result = solve_instance(instance, options.decoder, request, initial, observer)
+    except BaseException as error:
+        if options.is_root and (so_far := attached_result(error)):
+            _report(options, instance, so_far)
+        raise
     if options.is_root:
         _report(options, instance, result)
     if result.stop_reason == "interrupted":
@@ -116,6 +123,8 @@ def _join_cluster(options: Namespace) -> Communicator:
 
 def _report(options: Namespace, instance: Problem, result: Result) -> None:
     """The answer is printed even if its file cannot be written, and written even if not printed."""
+    # A warning has been shown already.
+    result = replace(result, notes=tuple(n for n in result.notes if n not in options.warnings))
     try:
         if options.output and result.solution is not None:
             instance.write_solution(result.solution, options.output)

@@ -81,7 +81,7 @@ class CDecoder(RunnableDecoder):
             f'#line 1 "decoder"\n{self._source}\n{ENTRY} {{\n'
             f"  return brkga_bits_of_{returned_type}(decode({', '.join(arguments)}));\n}}\n"
         )
-        writes_back = not self._genes.const
+        self.changes_genes = writes_back = not self._genes.const
         return DeviceCode(source, self.input, writes_back, block.pack(), block.scratch_bytes)
 
     def _argument(self, parameter: _Parameter, n: int, block: DataBlock) -> str:

@@ -13,7 +13,7 @@ from brkga_core._base.errors import BackendError, CompileError, InputError
 from brkga_core._base.keys import Array
 from brkga_core._base.warning import warn
 
-from .compiler.capture import function_within, remember_source, unwrapped
+from .compiler.capture import function_within, remember_source, remember_texts, texts_of, unwrapped
 from .compiler.freezing.views import with_arrays_for_lists
 from .compiler.interpreting.host import on_host, with_wide_genes
 from .compiler.translation import Task, Translation, translate
@@ -30,9 +30,15 @@ class CompiledDecoder(PythonDecoder):
     runs_on_device = True
     # What the last translation found, which tells how to compare it with CPython.
     _lists_are_arrays = _has_single_precision = _writes_keys = False
-    _verify = True
 
-    def __init__(self, function: Function, input: Input, check: bool, verify: bool = True) -> None:
+    def __init__(
+        self,
+        function: Function,
+        input: Input,
+        check: bool,
+        verify: bool = True,
+        write_back: bool = True,
+    ) -> None:
         function = function.__func__ if isinstance(function, staticmethod) else function
         written = function_within(function)
         if written is None:
@@ -40,17 +46,32 @@ class CompiledDecoder(PythonDecoder):
                 f"compile=True takes code that is written in Python: got {function!r:.80}"
             )
         remember_source(written)
-        super().__init__(unwrapped(function), input, batch=False)
+        super().__init__(unwrapped(function), input, False, verify=verify, write_back=write_back)
         self._check = check
-        self._verify = verify
         self._vectorised: Function | None = None
 
-    def __call__(self, /, *args: Any, **data: Any) -> Any:
-        named = {**self._data, **data}
+    @property
+    def has_narrow_keys(self) -> bool:
+        return False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With the source of the code that cloudpickle would send, since it leaves that behind."""
+        from . import pickling  # cloudpickle is slow to import
+
+        state = super().__getstate__()
+        if not pickling.is_dumping():
+            state["_sources"] = texts_of(pickling.files_of_code_sent(self))
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        remember_texts(state.pop("_sources", {}))
+        vars(self).update(state)
+
+    def _call(self, args: tuple[Any, ...], named: dict[str, Any]) -> Any:
         if not args:  # the genes may come by name, as in decode(chromosome=keys)
             given = inspect.signature(self._function).bind(**named)
             args, named = given.args, given.kwargs
-        genes, args = np.asarray(args[0]), args[1:]
+        genes, args = np.array(args[0], copy=None if self._write_back else True), args[1:]
         call = partial(with_wide_genes, on_host(self._function), genes)
         try:
             return call(*args, **named)
@@ -68,7 +89,8 @@ class CompiledDecoder(PythonDecoder):
             vectorised = partial(self._vectorised, **self._data)
             return HostCode(vectorised, self.input, batch=True, only_reads=True)
         function, data = _snapshot(self._function, self._host_data())
-        return HostCode(_Interpreted(function, data, self._writes_keys), self.input, batch=False)
+        interpreted = _Interpreted(function, data, self._writes_keys)
+        return HostCode(interpreted, self.input, batch=False, write_back=self._write_back)
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         translation = self._translate(n, doubles)
@@ -110,15 +132,15 @@ class CompiledDecoder(PythonDecoder):
 
     def _translate(self, n: int, doubles: bool) -> Translation:
         check_binding(self._function, self._data)
+        options = doubles, self._check, self._write_back
         try:
-            translation = translate(
-                Task(self._function, self._data, self.input, n, doubles, self._check)
-            )
+            translation = translate(Task(self._function, self._data, self.input, n, *options))
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
         self._lists_are_arrays = translation.lists_as_arrays
         self._has_single_precision = translation.uses_floats and not doubles
-        self._writes_keys = translation.code.writes_back and self.input == "keys"
+        self.changes_genes = translation.code.writes_back
+        self._writes_keys = self.changes_genes and self.input == "keys"
         return translation
 
 

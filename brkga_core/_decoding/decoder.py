@@ -10,6 +10,7 @@ from brkga_core._base.public import public
 
 from .device_code import DeviceCode
 from .forms import Batch, HostCode, Input, Verifier
+from .portable import Portable
 
 
 @public("brkga_core")
@@ -40,13 +41,26 @@ class Decoder(ABC):
         """Decode keys or a permutation here and now, with the bound data."""
 
 
-class RunnableDecoder(Decoder):
+class RunnableDecoder(Decoder, Portable):
     """The base of every kind of decoder, with what the library needs in order to run one.
 
     These members are not on `Decoder`, where they would be promised to users.
     """
 
     runs_on_device: ClassVar[bool] = False
+    #: Whether it is known to write to its genes: from its C, or from having been seen to.
+    changes_genes = False
+    _verify = True
+
+    @property
+    def wants_verifying(self) -> bool:
+        """Whether a run may call it more often than the search needs, to check its results."""
+        return self._verify
+
+    @property
+    def has_narrow_keys(self) -> bool:
+        """Whether it gets its keys as float32, and so may keep only seven digits."""
+        return self.input == "keys"
 
     @property
     def batch(self) -> Batch:

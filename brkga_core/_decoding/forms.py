@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from brkga_core._base.keys import Keys
 
 Input = Literal["keys", "permutation"]
 #: One chromosome in a call (False), the rows of one population (True), or those of all.
 Batch = bool | Literal["all"]
 Function = Callable[..., Any]
+KeyType = type[np.float32] | type[np.float64]
 #: Takes keys, the fitness that they got, a way to decode them again, and a deadline on
 #: `perf_counter`. Says how CPython differs, if it does. Raises TimeoutError.
 Verifier = Callable[[Keys, float, Callable[[Keys], float], float], str | None]
@@ -23,6 +26,8 @@ class HostCode:
     input: Input
     batch: Batch
     only_reads: bool = False  # so it needs no copy of its rows
+    write_back: bool = True  # whether what it does to that copy is kept
+    key_type: KeyType = np.float32
     #: The function also takes an array for the fitness and a test of whether to halt, and returns
     #: the number of rows that it has decoded.
     halts: bool = False

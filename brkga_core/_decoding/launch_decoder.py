@@ -42,6 +42,7 @@ class LaunchDecoder(PythonDecoder):
     """Its function is called on the host, and queues the work for the device."""
 
     runs_on_device = True
+    changes_genes = True  # for all that we can tell
 
     def host_code(self, n: int) -> HostCode:
         raise InputError(NEEDS_A_DRIVER)

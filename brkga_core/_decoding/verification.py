@@ -105,7 +105,10 @@ def _before(deadline: float, work: Callable[[], Any]) -> Any:
                 outcomes.append(error)
 
     thread = threading.Thread(target=run, daemon=True)
-    thread.start()
+    try:
+        thread.start()
+    except RuntimeError:  # a ulimit leaves no room for it
+        raise TimeoutError from None
     try:
         thread.join(max(deadline - time.perf_counter(), 0))
     finally:  # on Ctrl-C too

@@ -1,14 +1,19 @@
 """The algorithm, written once above the backends. docs/architecture.md follows a generation.
 
 api           `solve` and `Brkga`, which users call
-run           one search from its settings to its `result`: `stopping`, callbacks and checkpoints
+run           one search from its `request` to its `result`, whatever `failures` end it
+loop          its steps, and between them callbacks, checkpoints and the `stopping` rules
 search        generations, restarts and periodic steps, whose `schedule` follows its `progress`
 breeding      how many elites and mutants a generation has, and how parents are chosen
 queueing      several generations between two waits for a device
 halting       tells a backend to give up in mid-generation, on Ctrl-C or at the time limit
+interrupts    catches Ctrl-C, with a `watchdog` for code that does not listen
 islands       all the populations, which the MPI ranks of a `communicator` share
+launcher      whether MPI has joined all the tasks that were started
 populations   joining and ranking rows on the host
-verifying     when a compiled decoder is compared with the user's function
+verifying     decodes the best again, and compares a compiled decoder with the user's function
+agreement     how close two fitness values of one chromosome must be
+purity        whether workers may start unasked
 hints         advice after a run that a Python decoder made slow
 profile       times a generation's phases
 strategies/   shaking, path relinking, pruning and a user's local search

@@ -1,6 +1,6 @@
 """The two ways to run a search: `solve` to the end, and `Brkga` step by step."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -13,9 +13,10 @@ from brkga_core._io.files import PathLike
 from brkga_core._settings.checks import whole
 from brkga_core.backend import Population
 
-from .checkpoints.file import read_checkpoint
+from .failures import attached_result, finished_rows
+from .request import Callback, Request
 from .result import Result
-from .run import Callback, Request, Run
+from .run import Run
 from .strategies.elites import Improver
 
 
@@ -28,7 +29,7 @@ def solve(
     callback: Callback | None = None,
     improve: Improver | None = None,
     config: PathLike | None = None,
-    resume: PathLike | None = None,
+    resume: PathLike | bool | None = None,
     **settings: Any,
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
@@ -40,25 +41,15 @@ def solve(
         changes them or returns new ones.
     config: a TOML file of settings, which keywords override.
     resume: a checkpoint to go on from, with its settings unless keywords override them.
+        True goes on from the `checkpoint` setting if that file exists, and else starts afresh.
+
+    An exception that ends the run has the best so far as its `brkga_result`, if there is one.
     """
-    with closing(_open(decoder, n, initial, improve, config, resume, settings)) as run:
-        return run.to_a_stop(callback)
-
-
-def _open(
-    decoder: Decoder | Function,
-    n: int,
-    initial: ArrayLike | None,
-    improve: Improver | None,
-    config: PathLike | None,
-    resume: PathLike | None,
-    settings: dict[str, Any],
-) -> Run:
-    saved = None if resume is None else read_checkpoint(resume)
-    request = Request(
-        settings=settings, config=config, initial=initial, improve=improve, resume=saved
+    request = Request.of(
+        settings, config, resume, initial=initial, callback=callback, improve=improve
     )
-    return Run(as_runnable(decoder), n, request)
+    with closing(Run(as_runnable(decoder), n, request)) as run:
+        return run.to_a_stop(callback)
 
 
 @public("brkga_core")
@@ -66,7 +57,8 @@ class Brkga:
     """A search that the caller drives. It takes the arguments of `solve`, less the callback.
 
     The first populations are ready when the constructor returns. Use it in a `with` block, or
-    call `close`, to release the device and the workers. On a cluster, every rank makes every call.
+    call `close`, to release the device and the workers at once. On a cluster, every rank makes
+    every call. After Ctrl-C or a decoder's exception, the search can go on.
     """
 
     def __init__(
@@ -77,17 +69,22 @@ class Brkga:
         initial: ArrayLike | None = None,
         improve: Improver | None = None,
         config: PathLike | None = None,
-        resume: PathLike | None = None,
+        resume: PathLike | bool | None = None,
         **settings: Any,
     ) -> None:
-        self._run = _open(decoder, n, initial, improve, config, resume, settings)
+        request = Request.of(
+            settings, config, resume, initial=initial, improve=improve, stepwise=True
+        )
+        self._run = Run(as_runnable(decoder), n, request)
         self._search = self._run.search
         try:
-            with self._search.working():
+            self._run.saver.prepare()
+            with self._run.stepping():
                 self._run.start()
         except BaseException:
-            self.close()
+            self._release()
             raise
+        self._run.saver.is_behind = request.resume is None  # a mere look leaves a file as it is
 
     @property
     def generation(self) -> int:
@@ -97,9 +94,10 @@ class Brkga:
     def evolve(self, generations: int = 1) -> None:
         """Run exactly this many generations, with all that the settings make due between them."""
         last = self.generation + whole(0)("generations", generations)
-        with self._search.working():
+        with self._run.stepping():
             while self.generation < last:
                 self._search.step(last - self.generation)
+                self._run.halt_if_interrupted()
                 if any(self._search.communicator.allgather(self._run.saver.is_due())):
                     self._run.saver.save_or_warn()
 
@@ -113,33 +111,33 @@ class Brkga:
         count = settings.exchange_count if count is None else whole(0)("count", count)
         if count and settings.populations > 1:
             settings.check_exchange(count)
-            with self._search.working():
+            with self._run.stepping():
                 self._search.exchange(count)
 
     def restart(self) -> None:
         """Redraw every population. The best chromosome so far is remembered outside them."""
-        with self._search.working():
+        with self._run.stepping():
             self._search.restart()
 
     def shake(self) -> None:
         """Give each elite random moves, and redraw the rest. The best so far is remembered."""
-        with self._search.working():
+        with self._run.stepping():
             self._search.shake()
 
     def relink(self) -> None:
         """Walk a path between two elites for each population, and admit its best point."""
-        with self._search.working():
+        with self._run.stepping():
             self._search.relink()
 
     def inject(self, chromosomes: ArrayLike, population: int = 0) -> None:
         """Decode chromosomes, given as for `initial`, and put them over a population's worst."""
         keys = self._search.as_keys(chromosomes, "chromosomes")
-        with self._search.working():
+        with self._run.stepping():
             self._search.inject(keys, self._index(population))
 
     def update(self, **settings: Any) -> None:
         """Change settings for the coming generations, such as `elites`, `bias` or a limit."""
-        self._search.settings = self._search.settings.updated(settings)
+        self._run.update(settings)
 
     def best(self, k: int = 1) -> Population:
         """The k best chromosomes with distinct keys, best first; fewer if there are not k."""
@@ -158,13 +156,34 @@ class Brkga:
         self._run.saver.save(path)
 
     def close(self) -> None:
-        self._run.close()
+        """Write the `checkpoint`, if there is one and it is behind, and release the device."""
+        try:
+            self._run.save_if_behind()
+        finally:
+            self._release()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.close()
+        """An error in the caller's own loop saves the search too, unless other ranks must help."""
+        raised = error[1] if error else None
+        if not isinstance(raised, BaseException):
+            self.close()
+            return
+        try:
+            if self._search.communicator.size == 1 and not attached_result(raised):
+                self._run.rescue(raised, finished_rows(raised))
+        finally:
+            self._release()
+
+    def __del__(self) -> None:
+        with suppress(Exception):  # its constructor may have failed, or Python be shutting down
+            self._release()
+
+    def _release(self) -> None:
+        self._run.close()
+        self._run.saver.is_behind = False
 
     def _index(self, population: int) -> int:
         last = self._search.settings.populations - 1

@@ -13,6 +13,8 @@ from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.rounding import ceil_div
 from brkga_core.backend import Halted
 
+from .launcher import check_world
+
 Value = TypeVar("Value")
 _KNOWN_TO_ALL = "_known_to_all_ranks"  # an attribute that marks an exception, so it is sent once
 
@@ -93,7 +95,7 @@ class MpiCommunicator(Communicator):
         except BaseException as own:
             if getattr(own, _KNOWN_TO_ALL, False):
                 raise
-            setattr(own, _KNOWN_TO_ALL, True)
+            vars(own)[_KNOWN_TO_ALL] = True
             message = _message_about(own)
             worst = _error_in(self._mpi.allgather(message))
             # This rank only meant to stop, but another has really failed.
@@ -141,4 +143,7 @@ def communicator_for(cluster: Any) -> Communicator:
     except (ImportError, RuntimeError) as error:
         cure = "pip install 'brkga-core[mpi]', and an MPI library if the machine has none (mpich)"
         raise BackendError(f"MPI cannot be loaded ({error}); get it with: {cure}") from None
-    return MpiCommunicator(MPI.COMM_WORLD if isinstance(cluster, str) else cluster)
+    if isinstance(cluster, str) or cluster == MPI.COMM_WORLD:
+        cluster = MPI.COMM_WORLD
+        check_world(cluster.Get_size())
+    return MpiCommunicator(cluster)

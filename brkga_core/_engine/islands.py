@@ -5,15 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from brkga_core._base.errors import BrkgaError
-from brkga_core._base.keys import Fitness, Keys
-from brkga_core._base.warning import warn
+from brkga_core._base.keys import Array, Fitness, Keys
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Backend, Breeding, Population, Setup
 from brkga_core.backends.registry import Choice, open_backend
 
 from .communicator import Communicator
-from .populations import best_of, joined
+from .populations import best_of, by_slot, joined
 
 
 class Islands:
@@ -30,13 +29,17 @@ class Islands:
         settings: Settings,
         communicator: Communicator,
         should_halt: Callable[[], bool],
+        may_start_workers: Callable[[], bool],
     ) -> None:
         self.held = communicator.held_populations(settings.populations)
         self._communicator = communicator
         self._settings = settings
         self._closed = False
-        self._warned_of_nan = False
-        choice = self._open_backend(decoder, n, should_halt) if self.held else None
+        self.has_seen_nan = False
+        self._marked: dict[int, Population] = {}
+        choice = None
+        if self.held:
+            choice = self._open_backend(decoder, n, should_halt, may_start_workers)
         self._backend = choice.backend if choice else None
         try:
             reports = communicator.allgather(
@@ -102,20 +105,27 @@ class Islands:
             self.backend.sort()
 
     def mark(self) -> None:
-        if self.has_backend:
+        """Remember the populations: on the device, if the backend can, or else on the host."""
+        if self.has_backend and self.backend.runs_ahead:
             self.backend.mark()
+        else:
+            self._marked = {k: by_slot(self.read_held(k), self.slots_held(k)) for k in self.held}
 
     def rewind(self) -> None:
-        if self.has_backend:
+        """Return to the last `mark`, and forget the sorts since. It involves no other rank."""
+        if not self.has_backend:
+            return
+        if self.backend.runs_ahead:
             self.backend.rewind()
+        else:
+            self.replace(self._marked)
+        self.backend.extremes()
 
     def wait(self) -> Fitness:
         """Wait for the queued work. Returns the best fitness at each sort since the last wait."""
         parts = self._communicator.allgather(self.backend.extremes() if self.has_backend else None)
         extremes = np.concatenate([part for part in parts if part is not None], axis=1)
-        if not self._warned_of_nan and np.isnan(extremes).any():
-            self._warned_of_nan = True
-            warn("the decoder returned NaN; such chromosomes rank last")
+        self.has_seen_nan |= bool(np.isnan(extremes).any())
         choose = np.fmax if self._settings.maximize else np.fmin
         return np.asarray(choose.reduce(extremes[:, :, 0], axis=1))
 
@@ -123,6 +133,10 @@ class Islands:
         """The best `count` of a population that this rank holds, or all of it."""
         stop = min(count or self._settings.population_size, self._settings.population_size)
         return self.backend.read(index - self.held.start, 0, stop)
+
+    def slots_held(self, index: int) -> Array:
+        """The slot of each rank, in a population that this rank holds."""
+        return self.backend.slots(index - self.held.start)
 
     def read(self, index: int) -> Population:
         """A whole population, from the rank that holds it."""
@@ -143,7 +157,13 @@ class Islands:
         if self._closed:
             raise BrkgaError("this search is closed")
 
-    def _open_backend(self, decoder: Decoder, n: int, should_halt: Callable[[], bool]) -> Choice:
+    def _open_backend(
+        self,
+        decoder: Decoder,
+        n: int,
+        should_halt: Callable[[], bool],
+        may_start_workers: Callable[[], bool],
+    ) -> Choice:
         settings = self._settings
         assert settings.seed is not None
         setup = Setup(
@@ -158,6 +178,7 @@ class Islands:
             threads=settings.threads or self._communicator.cores,
             launch_shape=settings.launch_shape,
             should_halt=should_halt,
+            may_start_workers=may_start_workers,
         )
         return open_backend(setup, settings, self._communicator.rank_on_node)
 

@@ -4,12 +4,19 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from brkga_core._base.keys import Array
 from brkga_core.backend import Population, ranking
 
 
 def joined(parts: Iterable[Population]) -> Population:
     keys, fitness = zip(*parts, strict=True)
     return Population(np.concatenate(keys), np.concatenate(fitness))
+
+
+def by_slot(ranked: Population, slots: Array) -> Population:
+    """Rows that are best first, in the order in which a backend had them."""
+    ranks = np.argsort(slots)
+    return Population(ranked.keys[ranks], ranked.fitness[ranks])
 
 
 def best_of(parts: Iterable[Population], k: int, maximize: bool) -> Population:

@@ -57,10 +57,19 @@ class Progress:
         self.steps_due = []
         self.epoch_began = self.epoch_best_at = self.generation
 
+    def forget_the_best(self) -> None:
+        """For when the decoder has changed. The generations with no gain count from now."""
+        self.best = self.epoch_best = math.nan
+        self.best_at = self.epoch_best_at = self.generation
+
     def observe(self, fitness: float, seconds: float) -> None:
         """Note the best fitness in the populations at the current generation."""
         if self.beats(fitness, self.epoch_best):
             self.epoch_best, self.epoch_best_at = fitness, self.generation
+        self.observe_overall(fitness, seconds)
+
+    def observe_overall(self, fitness: float, seconds: float) -> None:
+        """Note a fitness that may be from outside the populations."""
         if self.beats(fitness, self.best):
             self.best, self.best_at = fitness, self.generation
         if self.generation == len(self.records):

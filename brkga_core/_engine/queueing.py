@@ -22,9 +22,9 @@ import numpy as np
 
 from brkga_core._base.rounding import round_up
 from brkga_core._settings.settings import Settings
-from brkga_core.backend import Halted
 
 from .breeding import breedings_from
+from .failures import leaves_populations_whole
 from .islands import Islands
 from .progress import Progress
 
@@ -35,10 +35,10 @@ _MOST_KEYS_TO_MARK = 1 << 24  # a larger generation dwarfs the wait, and its mar
 
 
 class Burst(NamedTuple):
-    """The best fitness in each generation that ended; and why there are too few, if so."""
+    """The best fitness in each generation that ended; and the halt or the error, if any."""
 
     bests: list[float]
-    halt: Halted | None
+    failure: BaseException | None
 
 
 class GenerationQueue:
@@ -68,17 +68,21 @@ class GenerationQueue:
         if target is None or count == 1:
             return self._queue_and_wait(settings, progress, count)
         self._islands.mark()
+        had_seen_nan = self._islands.has_seen_nan
         burst = self._queue_and_wait(settings, progress, count)
-        for needed, best in enumerate(burst.bests[:-1], start=1):
+        for needed, best in enumerate(burst.bests, start=1):
             if progress.reaches(best, target):
+                if needed == count:
+                    break
                 self._islands.rewind()
+                self._islands.has_seen_nan = had_seen_nan
                 return self._queue_and_wait(settings, progress, needed)
         return burst
 
     def _queue_and_wait(self, settings: Settings, progress: Progress, count: int) -> Burst:
         # Generations and exchanges both end in a sort, and each sort reports a best fitness.
         is_generation: list[bool] = []
-        halt = None
+        failure = None
         try:
             for stretch in _stretches(settings, progress.generation + 1, count):
                 age = progress.epoch_age + stretch.start - (progress.generation + 1)
@@ -87,12 +91,18 @@ class GenerationQueue:
                 if settings.exchanges and stretch[-1] % settings.exchange_every == 0:
                     self._islands.exchange(settings.exchange_count)
                     is_generation.append(False)
-        except Halted as raised:
-            if self._on_cluster:  # the ranks may have ended different numbers of generations
+        except BaseException as raised:
+            # The ranks of a cluster may have ended different numbers of generations.
+            if self._on_cluster or not leaves_populations_whole(raised):
                 raise
-            halt = raised
-        bests = self._islands.wait()  # after a halt, only of the sorts that were done
-        return Burst(bests[np.array(is_generation[: len(bests)], bool)].tolist(), halt)
+            failure = raised
+        try:
+            bests = self._islands.wait()  # after a failure, only of the sorts that were done
+        except Exception as raised:  # a decoder's, from the work that was queued
+            if self._on_cluster:
+                raise
+            failure, bests = raised, self._islands.wait()
+        return Burst(bests[np.array(is_generation[: len(bests)], bool)].tolist(), failure)
 
 
 def _stretches(settings: Settings, first: int, count: int) -> Iterator[range]:

@@ -18,7 +18,7 @@ class Result:
     """The best chromosome of a run so far, and how the run went.
 
     stop_reason: the setting that ended the run ("generations", "time_limit", "stall", "target",
-        "max_restarts"), or "callback" or "interrupted"; None while it goes on.
+        "max_restarts"), or "callback", "interrupted" or "error"; None while it goes on.
     history: a record per generation from 0, with the fields `generation`, `seconds` and
         `fitness`, the best so far.
     solution: for a built-in problem, the decoded answer.

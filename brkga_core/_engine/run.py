@@ -1,37 +1,32 @@
-"""A search from its settings to its result: stopping, callbacks, checkpoints and Ctrl-C."""
+"""A search from its settings to its result, through halts, errors and Ctrl-C."""
 
-import math
+import signal
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
+from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
-from brkga_core._io.files import PathLike
-from brkga_core._io.progress import Observer, Status
-from brkga_core._settings.settings import Settings
-from brkga_core._settings.sources import resolve_settings
+from brkga_core._io.progress import Observer
+from brkga_core._settings.effects import Use, without_effect
+from brkga_core._settings.settings import checked
 from brkga_core.backend import Halted, Population
 
-from .checkpoints.file import Checkpoint
-from .checkpoints.identity import Identity
-from .checkpoints.resuming import resumed_settings
 from .checkpoints.saver import Saver
 from .communicator import communicator_for
-from .hints import Hints
+from .failures import attach_result, finished_rows
+from .hints import hints
+from .loop import Loop
 from .profile import Profiler
+from .request import Callback, Request
 from .result import Result
 from .search import Search
-from .stopping import generations_before_stop, rules_fired, share_done
-from .strategies.elites import Improver
 from .verifying import Verification
-
-Callback = Callable[[Result], object]
 
 _NO_ANSWER_IN_TIME = (
     "time_limit ran out with no answer: in {:.1f} s the decoder did not finish one chromosome; "
@@ -39,82 +34,91 @@ _NO_ANSWER_IN_TIME = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """What a user asked for."""
-
-    settings: Mapping[str, Any]
-    config: PathLike | None = None
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    initial: ArrayLike | None = None
-    improve: Improver | None = None
-    resume: Checkpoint | None = None
-    #: Of a built-in problem. It is a function because it is slow, and only checkpoints need it.
-    instance_identity: Callable[[], Identity] | None = None
-    began: float = field(default_factory=time.perf_counter)
-
-    def resolve(self, n: int) -> Settings:
-        """The settings of the run, from all their sources."""
-        if self.resume is None:
-            return resolve_settings(self.settings, self.config, self.defaults)
-        if self.initial is not None:
-            raise InputError("a resumed search has its populations: leave initial out")
-        return resumed_settings(self.resume, n, self.settings, self.config)
-
-
-class _RankState(NamedTuple):
-    """What may differ between ranks when they decide whether to go on."""
-
-    seconds: float
-    interrupted: bool
-    asked_to_stop: bool
-    checkpoint_due: bool
-
-
 class Run:
-    """Drives a `Search`, and decides between its steps whether to save it or to stop."""
+    """Opens a `Search`, drives it, and keeps its work however it ends."""
 
     def __init__(self, decoder: RunnableDecoder, n: int, request: Request) -> None:
         settings = request.resolve(n)
         communicator = communicator_for(settings.cluster)
+        self._request = request
+        self._chosen = dict(request.chosen)
+        self._warnings: list[str] = []
         with communicator.sharing_errors():
+            initial, improve = request.initial, request.improve
             self.search = Search(
-                decoder, n, settings, communicator, request.initial, request.improve
+                decoder, n, settings, communicator, initial, improve, request.runs_user_code
             )
+            self._interrupts = self.search.halt_request.interrupts
             try:
+                self._warn_of_idle_settings()
                 self.saver = self._open_saver(request)
             except BaseException:
                 self.close()
                 raise
         self._profiler = Profiler(self.search)
         self._verification = Verification(self.search)
-        self._hints = Hints(self.search)
         self._setup_seconds = time.perf_counter() - request.began
 
+    def save_if_behind(self) -> None:
+        if self.saver.is_behind and self.search.settings.checkpoint:
+            with self.search.communicator.sharing_errors():
+                self.saver.save_after_a_stop()
+
     def close(self) -> None:
+        self._interrupts.close()
         self.search.islands.close()
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        self.search.settings = self.search.settings.updated(changes)
+        self._chosen |= checked(changes)
+        self._warn_of_idle_settings()
 
     def to_a_stop(self, callback: Callback | None, observer: Observer | None = None) -> Result:
         """Search until a rule fires, the callback returns true, or Ctrl-C is pressed.
 
         A callback sees every generation. The `observer` is called only when we wait anyway.
         """
-        search, settings = self.search, self.search.settings
-        time_left = (settings.time_limit or math.inf) - search.seconds
-        with search.halt_request.watching(time_left, on_terminate=bool(settings.checkpoint)):
-            try:
-                if settings.checkpoint:
-                    self.saver.identity()  # it may decode, which a halt would leave no time for
-                with search.working():
-                    reason = self._loop(callback, observer)
-                    self.saver.save_or_warn()
-            except (Halted, KeyboardInterrupt) as stop:
-                with search.communicator.sharing_errors():
-                    reason = self._finish_halted(stop)
+        search = self.search
+        with search.halt_request.watching(on_terminate=bool(search.settings.checkpoint)):
+            reason = self._search_to_a_stop(callback, observer)
             if reason == "time_limit" and not search.has_answer:
                 raise InputError(_NO_ANSWER_IN_TIME.format(search.seconds))
-            result = self.result(reason)
-        return result if reason == "interrupted" else self.verified(result)
+            with self._interrupts.shielding():
+                result = self.result(reason)
+            if not self._interrupts.broke_in:  # or the decoder may hang again
+                result = self.verified(result)
+        if self._interrupts.ends_the_program:
+            raise attach_result(KeyboardInterrupt(), result, self.saver.saved_in)
+        return result
+
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        """Around what a user calls on `Brkga`. Ctrl-C is raised, once the search is whole."""
+        search = self.search
+        if self._interrupts.is_catching:  # a callback has called it, within `to_a_stop`
+            yield
+            return
+        stop: BaseException | None = None
+        with search.halt_request.watching(on_terminate=bool(search.settings.checkpoint)):
+            try:
+                with search.working():
+                    yield
+                    self.saver.is_behind = True
+                    self.halt_if_interrupted()
+            except Halted as halt:
+                stop = KeyboardInterrupt()
+                self.rescue(stop, halt)
+            except BaseException as error:
+                self.rescue(error, finished_rows(error))
+                raise
+        if self._interrupts.terminated:
+            signal.raise_signal(signal.SIGTERM)  # it was only put off, for the checkpoint
+        if stop or self._interrupts.interrupted:
+            raise stop or KeyboardInterrupt
+
+    def halt_if_interrupted(self) -> None:
+        if any(self.search.communicator.allgather(self._interrupts.interrupted)):
+            raise Halted(0, None)
 
     def start(self) -> None:
         """Make the first populations, unless they have been resumed."""
@@ -122,11 +126,30 @@ class Run:
             self.search.start()
         self._verification.check_first_rows()
 
+    def rescue(self, error: BaseException, partial: Halted, is_final: bool = False) -> None:
+        """Save the search, and put the best so far on the error. All ranks must have an error.
+
+        Unless this `is_final`, the search may go on, and `partial` work would change its course.
+        """
+        search = self.search
+        reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
+        # The device may be what has failed, and then it is that error which matters.
+        with suppress(Exception), search.communicator.sharing_errors():
+            self._keep(partial if is_final or not search.started else None)
+            if search.has_answer:
+                attach_result(error, self.result(reason), self.saver.saved_in)
+
     def verified(self, result: Result) -> Result:
-        """With a note, if the user's function under CPython gives its keys another fitness."""
+        """With a note, if its keys do not decode to its fitness, or not under CPython."""
         known = len(self._verification.notes)
-        with suppress(Halted, KeyboardInterrupt), self.search.communicator.sharing_errors():
-            self._verification.check_best(Population(result.keys[None], np.array([result.fitness])))
+        best = Population(result.keys[None], np.array([result.fitness]))
+        stops = (Halted, KeyboardInterrupt) if self._interrupts.is_catching else (Halted,)
+        try:
+            with suppress(*stops), self.search.communicator.sharing_errors():
+                self._verification.check_best(best, result.stop_reason)
+        except Exception as error:  # the user may have made warnings errors
+            attach_result(error, result, self.saver.saved_in)
+            raise
         return replace(result, notes=(*result.notes, *self._verification.notes[known:]))
 
     def result(self, stop_reason: str | None = None) -> Result:
@@ -135,6 +158,7 @@ class Run:
             raise KeyboardInterrupt  # stopped before the first decode ended: there is no answer
         keys, fitness = search.best(1)
         assert search.settings.seed is not None
+        notes = *search.islands.notes, *self._warnings, *self.saver.notes, *self._verification.notes
         return Result(
             fitness=float(fitness[0]),
             keys=keys[0],
@@ -149,10 +173,12 @@ class Run:
             seed=search.settings.seed,
             history=progress.history(),
             profile=self._profiler.phases(),
-            notes=(*search.islands.notes, *self._verification.notes, *self._hints.notes()),
+            notes=(*notes, *hints(search)),
         )
 
     def _open_saver(self, request: Request) -> Saver:
+        if len(set(self.search.communicator.allgather(request.resume is None))) > 1:
+            raise InputError("only some ranks find the checkpoint: put it where all can read it")
         identity = None
         if request.instance_identity and self.search.settings.checkpoint:
             identity = request.instance_identity()
@@ -161,61 +187,48 @@ class Run:
             saver.restore(request.resume)
         return saver
 
-    def _loop(self, callback: Callback | None, observer: Observer | None) -> str:
-        """Take steps until there is a reason to stop, and return it."""
-        search, progress = self.search, self.search.progress
-        # A result takes all the ranks to make, even if only one has a callback.
-        reports = any(search.communicator.allgather(callback is not None))
-        self.start()
-        reported = progress.generation
-        while True:
-            if observer:
-                observer(self._status())
-            asked_to_stop = False
-            if reports and progress.generation > reported:
-                reported = progress.generation
-                so_far = self.result()
-                asked_to_stop = bool(callback and callback(so_far))
-            state = self._state_of_all_ranks(asked_to_stop)
-            if reason := self._stop_reason(state):
+    def _warn_of_idle_settings(self) -> None:
+        use = Use(
+            backend=self.search.islands.device.backend,
+            decodes_on_device=self.search.decoder.runs_on_device,
+            has_improve=self._request.improve is not None,
+            stepwise=self._request.stepwise,
+        )
+        for message in without_effect(self._chosen, self.search.settings, use):
+            self._warn_once(message)
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.append(message)
+            warn(message)
+
+    def _search_to_a_stop(self, callback: Callback | None, observer: Observer | None) -> str:
+        """Returns the reason to stop. However it ends, the work so far is kept."""
+        search = self.search
+        loop = Loop(search, self.saver, self._profiler, self.result, self._warn_once)
+        loop.set_the_deadline()
+        try:
+            self.saver.prepare()
+            with search.working():
+                self.start()
+                reason = loop.to_a_stop(callback, observer)
+                with self._interrupts.shielding():
+                    self.saver.save_or_warn()
                 return reason
-            if state.checkpoint_due:
-                self.saver.save_or_warn()
-            self._profiler.sample_if_due()
-            most = 1 if reports else generations_before_stop(search.settings, progress)
-            search.step(most, search.settings.target)
+        except (Halted, KeyboardInterrupt) as stop:
+            with search.communicator.sharing_errors():
+                self._keep(finished_rows(stop))
+                pressed = self._interrupts.interrupted or isinstance(stop, KeyboardInterrupt)
+                return (
+                    "interrupted" if any(search.communicator.allgather(pressed)) else "time_limit"
+                )
+        except BaseException as error:
+            self.rescue(error, finished_rows(error), is_final=True)
+            raise
 
-    def _status(self) -> Status:
-        search, progress = self.search, self.search.progress
-        seconds = search.seconds
-        done = share_done(search.settings, progress, seconds)
-        return Status(progress.generation, progress.best, seconds, done)
-
-    def _state_of_all_ranks(self, asked_to_stop: bool) -> _RankState:
-        """The latest clock, and each flag that any rank has set. So all ranks decide alike."""
-        search = self.search
-        own = _RankState(
-            search.seconds, search.halt_request.interrupted, asked_to_stop, self.saver.is_due()
-        )
-        states = search.communicator.allgather(own)
-        return _RankState(*(max(values) for values in zip(*states, strict=True)))
-
-    def _stop_reason(self, state: _RankState) -> str | None:
-        if state.interrupted:
-            return "interrupted"
-        if fired := rules_fired(self.search.settings, self.search.progress, state.seconds):
-            return fired[0]
-        return "callback" if state.asked_to_stop else None
-
-    def _finish_halted(self, stop: Halted | KeyboardInterrupt) -> str:
-        """Save and keep what can be, after a stop in the middle of a step. Returns the reason."""
-        search = self.search
-        # `Halted` leaves the search whole. A second Ctrl-C may break in half-way through a change.
-        whole = isinstance(stop, Halted)
-        states = search.communicator.allgather(
-            (whole, search.halt_request.interrupted or not whole)
-        )
-        if all(whole for whole, _ in states):
-            self.saver.save_or_warn()
-        search.keep_partial_work(stop if isinstance(stop, Halted) else Halted(0, None))
-        return "interrupted" if any(interrupted for _, interrupted in states) else "time_limit"
+    def _keep(self, partial: Halted | None) -> None:
+        """After a stop in the middle of a step: save the search, and then count `partial` work."""
+        with self._interrupts.shielding():
+            self.saver.save_after_a_stop()
+            if partial:
+                self.search.keep_partial_work(partial)

@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike
 from brkga_core._base.draws import Draws
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Keys, as_keys
+from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
 from brkga_core._settings.settings import Settings, check_genes
 from brkga_core.backend import Halted, Population
 
 from .communicator import Communicator
+from .failures import leaves_populations_whole
 from .halting import HaltRequest
 from .islands import Islands
 from .populations import best_of, joined
 from .progress import Progress
+from .purity import Purity
 from .queueing import GenerationQueue
 from .schedule import generations_before_due, periodic_steps_due, restart_is_due
 from .strategies import elites, relinking
@@ -31,7 +34,7 @@ _SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as
 
 
 class Search:
-    """Work that is cut short by `Halted` leaves the search as it was before that work."""
+    """Work that a halt or an error cuts short is undone, unless `is_whole` is then false."""
 
     def __init__(
         self,
@@ -41,6 +44,7 @@ class Search:
         communicator: Communicator,
         initial: ArrayLike | None = None,
         improver: elites.Improver | None = None,
+        runs_user_code: bool = True,
     ) -> None:
         self.decoder = decoder
         self.n = check_genes(n)
@@ -49,19 +53,23 @@ class Search:
         self.settings = replace(settings, seed=communicator.broadcast(settings.seed))
         self.progress = Progress(settings.maximize)
         self.halt_request = HaltRequest()
+        self.purity = Purity(decoder, self.n, runs_user_code, self.halt_request)
         self.started = False
+        self.is_whole = True
         #: The best chromosome from before a restart or a shake, or from work that was cut short.
         self.incumbent: Population | None = None
         self.past_seconds = 0.0
         self._running_since: float | None = None
         self._improver = improver
+        self._has_warned_of_nan = False
         self._initial = self.as_keys([] if initial is None else initial, "initial")
         rows = settings.populations * settings.population_size
         if len(self._initial) > rows:
             raise InputError(
                 f"initial has {len(self._initial)} rows, more than the populations hold"
             )
-        self.islands = Islands(decoder, self.n, self.settings, communicator, self._halt_test())
+        questions = self.halt_request.is_set, self.purity.allows_workers
+        self.islands = Islands(decoder, self.n, self.settings, communicator, *questions)
         self._queue = GenerationQueue(self.islands, rows * self.n, communicator.size > 1)
 
     @property
@@ -89,7 +97,6 @@ class Search:
         """Make the first populations, and deal the initial chromosomes out among them."""
         count = self.settings.populations
         self._begin_epoch(0, [self._initial[k::count] for k in range(count)])
-        self.started = True
 
     def step(self, most: float, target: float | None = None) -> None:
         """Do one thing that is due. Or else run up to `most` generations, and none past `target`.
@@ -111,11 +118,11 @@ class Search:
     def restart(self) -> None:
         self.incumbent = self.best(1)
         self._begin_epoch(self.progress.restarts + 1, [])
-        self.progress.restarts += 1
 
     def exchange(self, count: int) -> None:
-        self.islands.exchange(count)
-        self.islands.wait()
+        with self._changing():
+            self.islands.exchange(count)
+            self.islands.wait()
 
     def shake(self) -> None:
         self.incumbent = self.best(1)
@@ -170,21 +177,51 @@ class Search:
             parts = [self.incumbent, *parts]  # first, so that it wins a tie
         return best_of(parts, k, self.settings.maximize)
 
-    def _halt_test(self) -> Callable[[], bool]:
-        """What the backend asks, to learn whether to give up in the middle of a generation."""
-        if self.communicator.size > 1 and self.settings.checkpoint is not None:
-            return lambda: False  # ranks that gave up at different points have no one state to save
-        return self.halt_request.is_set
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Around a change of the populations, and of the progress that must go with it."""
+        self.is_whole = False
+        yield
+        self.is_whole = True
+
+    @contextmanager
+    def _decoding(self) -> Iterator[None]:
+        """Within `_changing`: around the part that a decoder can cut short.
+
+        One process is then where it was. On a cluster the other ranks have gone on, so for the sake
+        of a checkpoint they all go back.
+        """
+        is_alone = self.communicator.size == 1
+        goes_back = not is_alone and self.started and self.settings.checkpoint is not None
+        if goes_back:
+            self.islands.mark()
+        try:
+            yield
+        except BaseException as error:
+            if goes_back:
+                self.islands.rewind()
+            self.is_whole = goes_back or (is_alone and leaves_populations_whole(error))
+            raise
+
+    def _warn_of_nan(self) -> None:
+        if self.islands.has_seen_nan and not self._has_warned_of_nan:
+            self._has_warned_of_nan = True
+            warn("the decoder returned NaN; such chromosomes rank last")
 
     def _elite_count(self) -> int:
         return self.settings.elite_count(self.progress.epoch_age)
 
     def _begin_epoch(self, epoch: int, given: list[Keys]) -> None:
-        self.islands.init(epoch, given)
-        best = self.islands.wait()[-1]
-        self.progress.evaluations += self.settings.populations * self.settings.population_size
-        self.progress.begin_epoch()
-        self.progress.observe(float(best), self.seconds)
+        with self._changing():
+            with self._decoding():
+                self.islands.init(epoch, given)
+                best = self.islands.wait()[-1]
+            self.started = True
+            self.progress.restarts = epoch
+            self.progress.evaluations += self.settings.populations * self.settings.population_size
+            self.progress.begin_epoch()
+            self.progress.observe(float(best), self.seconds)
+        self._warn_of_nan()
 
     def _take_periodic_step(self, name: str) -> None:
         if name == "relink":
@@ -198,17 +235,20 @@ class Search:
 
     def _apply(self, strategy: Strategy) -> None:
         """No population changes until the strategy has been through them all."""
-        changed = {}
-        evaluations = 0
-        for index in self.islands.held:
-            context = self._context(index)
-            population = strategy(context, self.islands.read_held(index))
-            if population is not None:
-                changed[index] = population
-            evaluations += context.evaluations
-        self.progress.evaluations += sum(self.communicator.allgather(evaluations))
-        self.islands.replace(changed)
-        self.progress.observe(float(self.islands.wait()[-1]), self.seconds)
+        contexts = {index: self._context(index) for index in self.islands.held}
+        try:
+            outcomes = {k: strategy(contexts[k], self.islands.read_held(k)) for k in contexts}
+            own = sum(context.evaluations for context in contexts.values())
+            evaluations = sum(self.communicator.allgather(own))
+        except Halted as halt:
+            for context in contexts.values():
+                _add_work(halt, context.evaluations, context.best, self.settings.maximize)
+            raise
+        with self._changing():
+            self.progress.evaluations += evaluations
+            self.islands.replace({k: rows for k, rows in outcomes.items() if rows is not None})
+            self.progress.observe(float(self.islands.wait()[-1]), self.seconds)
+        self._warn_of_nan()
 
     def _context(self, population: int) -> Context:
         assert self.settings.seed is not None
@@ -218,6 +258,8 @@ class Search:
             draws=Draws(self.settings.seed, self.progress.generation, population),
             elites=self._elite_count(),
             permutations=self.decoder.input == "permutation",
+            should_halt=self.halt_request.is_set,
+            granting=self.halt_request.granting,
         )
 
     def _burst_length(self, most: float, target: float | None) -> int:
@@ -229,9 +271,17 @@ class Search:
         return min(self.communicator.allgather(int(length)))
 
     def _run_generations(self, count: int, target: float | None) -> None:
-        settings, progress = self.settings, self.progress
         began = self.seconds
-        bests, halt = self._queue.run(settings, progress, count, target)
+        with self._changing():
+            with self._decoding():
+                bests, failure = self._queue.run(self.settings, self.progress, count, target)
+            self._count_generations(bests, began)
+        if failure is not None:
+            raise failure
+        self._warn_of_nan()
+
+    def _count_generations(self, bests: list[float], began: float) -> None:
+        settings, progress = self.settings, self.progress
         # Only the whole burst was timed, so the history spreads its time evenly.
         pace = max(self.seconds - began, _SHORTEST_SECONDS) / max(len(bests), 1)
         self._queue.note_pace(pace)
@@ -242,5 +292,9 @@ class Search:
             progress.observe(best, began + done * pace)
         if bests:
             progress.steps_due = periodic_steps_due(settings, progress, self._improver is not None)
-        if halt:
-            raise halt
+
+
+def _add_work(halt: Halted, decoded: int, best: Population | None, maximize: bool) -> None:
+    halt.decoded += decoded
+    if best is not None:
+        halt.best = best_of([best] if halt.best is None else [halt.best, best], 1, maximize)

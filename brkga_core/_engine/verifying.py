@@ -1,29 +1,44 @@
-"""When, and for how long, a run compares a compiled decoder with the user's function."""
+"""Check a run's answer: decode the best once more, and compare compiled code with CPython."""
 
 import math
 import time
 from contextlib import suppress
 
+from brkga_core._base.cores import usable_cores
 from brkga_core._base.keys import Keys
 from brkga_core._base.warning import warn
-from brkga_core.backend import Population
+from brkga_core.backend import Halted, Population
 
+from .agreement import agree
+from .halting import GRACE_SECONDS
 from .search import Search
 
 _FIRST_ROWS = 3
 _MOST_SECONDS = 2.0  # for each of the two comparisons
 _SHARE_OF_TIME_LIMIT = 0.05
 
+_NOT_A_FUNCTION = (
+    "the decoder is not deterministic, as when it draws random numbers, or something has changed "
+    "its data during the run. For chance, give it more keys"
+)
+_SCRATCH = (
+    "the decoder changes its {genes}, and the change is kept. If it uses them as scratch, give "
+    "write_back=False to brkga.decoder. If it improves them, return the fitness of what it leaves; "
+    "and if its search may then go further, give verify=False"
+)
+
 
 class Verification:
-    """It stops at the first difference. On a cluster, the rank of population 0 does it."""
+    """Each check stops at its first difference. On a cluster, the rank of population 0 does it."""
 
     def __init__(self, search: Search) -> None:
         self.notes: list[str] = []
         self._search = search
+        self._decodes_again = 0 in search.islands.held and search.decoder.wants_verifying
         self._verifier = search.decoder.verifier() if 0 in search.islands.held else None
         self._has_seen_first_rows = False
-        self._best_seen: bytes | None = None
+        self._best_decoded: bytes | None = None
+        self._best_compared: bytes | None = None
 
     def check_first_rows(self) -> None:
         if self._verifier and not self._has_seen_first_rows:
@@ -32,14 +47,64 @@ class Verification:
             # The worst too, since penalties show only there.
             ranks = sorted({rank * (size - 1) // (_FIRST_ROWS - 1) for rank in range(_FIRST_ROWS)})
             backend = self._search.islands.backend
-            self._check([backend.read(0, rank, rank + 1) for rank in ranks])
+            self._compare([backend.read(0, rank, rank + 1) for rank in ranks])
 
-    def check_best(self, best: Population) -> None:
-        if self._verifier and best.keys.tobytes() != self._best_seen:
-            self._best_seen = best.keys.tobytes()
-            self._check([best])
+    def check_best(self, best: Population, stop_reason: str | None) -> None:
+        """In mid-run it decodes only the first time, since a loop may ask at every generation."""
+        identity = best.keys.tobytes()
+        is_due = stop_reason is not None or self._best_decoded is None
+        with self._search.halt_request.granting(self._grace_seconds()):
+            if self._decodes_again and is_due and identity != self._best_decoded:
+                self._best_decoded = identity
+                self._decode_again(best)
+            if self._verifier and identity != self._best_compared and stop_reason != "interrupted":
+                self._best_compared = identity
+                self._compare([best])
 
-    def _check(self, rows: list[Population]) -> None:
+    def _decode_again(self, best: Population) -> None:
+        search = self._search
+        try:
+            if self._seconds_a_call() > max(
+                search.halt_request.seconds_left, self._grace_seconds()
+            ):
+                raise Halted(0, None)
+            fitness = search.islands.backend.decode(best.keys.copy()).fitness
+        except Halted:
+            self.notes.append("there was no time to check the best fitness by decoding it again")
+            return
+        except Exception as error:  # the answer is worth more than the check
+            self._report(best, f"raises {error!r:.200}")
+            return
+        if not agree(search, best.fitness, fitness, is_strict=False).all():
+            self._report(best, f"gives {fitness[0]:.15g}")
+
+    def _report(self, best: Population, outcome: str) -> None:
+        decoder = self._search.decoder
+        scratch = _SCRATCH.format(genes="keys" if decoder.input == "keys" else "genes")
+        self._decodes_again = False
+        self.notes.append(
+            f"the best keys had the fitness {best.fitness[0]:.15g}, but decoding them again "
+            f"{outcome}. The likely cause: {scratch if decoder.changes_genes else _NOT_A_FUNCTION}"
+        )
+        warn(self.notes[-1])
+
+    def _grace_seconds(self) -> float:
+        return max(GRACE_SECONDS, _SHARE_OF_TIME_LIMIT * (self._search.settings.time_limit or 0))
+
+    def _seconds_a_call(self) -> float:
+        """An estimate for a decoder on the host, which cannot be stopped half-way."""
+        search, workers = self._search, self._search.settings.workers
+        if search.decoder.runs_on_device:
+            return 0.0
+        if search.decoder.batch:
+            rows_at_once = search.settings.population_size
+        elif isinstance(workers, int):
+            rows_at_once = workers
+        else:
+            rows_at_once = usable_cores() if search.purity.has_allowed_workers else 1
+        return rows_at_once * search.seconds / max(search.progress.evaluations, 1)
+
+    def _compare(self, rows: list[Population]) -> None:
         time_limit = self._search.settings.time_limit or math.inf
         seconds = min(_MOST_SECONDS, _SHARE_OF_TIME_LIMIT * time_limit)
         deadline, compared = time.perf_counter() + seconds, 0
@@ -47,14 +112,16 @@ class Verification:
             for (keys,), (fitness,) in rows:
                 assert self._verifier is not None
                 if message := self._verifier(keys, float(fitness), self._decode, deadline):
-                    self._end(message)
+                    self._end_comparing(message)
                     warn(message)
                     return
                 compared += 1
         if not compared and seconds == _MOST_SECONDS:  # a short run's share proves nothing
-            self._end(f"the decoder went unverified: in Python it takes over {seconds:g} s a call")
+            self._end_comparing(
+                f"the decoder went unverified: in Python it takes over {seconds:g} s a call"
+            )
 
-    def _end(self, note: str) -> None:
+    def _end_comparing(self, note: str) -> None:
         self._verifier = None
         self.notes.append(note)
 

@@ -37,6 +37,11 @@ def replace_file(path: PathLike, content: bytes | str | Sequence[memoryview]) ->
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
+def has_content(path: PathLike) -> bool:
+    """Whether it is an ordinary file that is not empty."""
+    return Path(path).is_file() and Path(path).stat().st_size > 0
+
+
 def _is_stream(path: PathLike) -> bool:
     """A pipe or a device, such as /dev/stdout, must be written to and not replaced."""
     return Path(path).exists() and not Path(path).is_file()

@@ -3,13 +3,14 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from brkga_core._base.errors import InputError
-from brkga_core._base.machine import host_memory, in_units
+from brkga_core._base.memory import available_memory, in_units
 
 from .files import PathLike
 
@@ -17,6 +18,10 @@ Line = tuple[int, str]  # a line's number, from 1, and its text
 
 _BLOCK = 1 << 20  # bytes read at a time, so that a file that is too large is noticed early
 _MEMORY_PER_BYTE = 32  # what parsing may take for each byte of text
+_GZIP = b"\x1f\x8b"
+# Once so much text has come from so little gzip data, the rest is taken to unpack alike.
+_BOMB_BYTES, _BOMB_RATIO = 1 << 25, 100
+_MOST_READ_AHEAD = 1 << 13
 _BYTE_ORDER_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it goes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -38,6 +43,7 @@ class TextFile:
 
     def __init__(self, path: PathLike, may_be_empty: bool = False) -> None:
         self.path = path
+        self._most_bytes = available_memory() // _MEMORY_PER_BYTE
         text = _INVISIBLE.sub("", self._decode(self._read())).replace("\N{MINUS SIGN}", "-")
         if not (may_be_empty or text.strip()):
             raise self.error("the file is empty")
@@ -62,23 +68,37 @@ class TextFile:
     def _read(self) -> bytes:
         try:
             with Path(self.path).open("rb") as file:
-                zipped = file.peek(2).startswith(b"\x1f\x8b")
-                return self._read_all(gzip.GzipFile(fileobj=file) if zipped else file)
+                self._refuse_more_than_fits(os.fstat(file.fileno()).st_size)
+                data = b"".join(self._blocks(file))
+            return self._unpacked(data) if data.startswith(_GZIP) else data
         except (EOFError, zlib.error, gzip.BadGzipFile):
             raise self.error("the gzip data is damaged or cut off") from None
         except OSError as error:
             raise self.error(f"cannot read it: {error.strerror}") from None
 
-    def _read_all(self, file: io.BufferedIOBase) -> bytes:
-        limit = host_memory() // _MEMORY_PER_BYTE
-        blocks: list[bytes] = []
+    def _unpacked(self, packed: bytes) -> bytes:
+        """It is measured first, so that a small file of endless text costs no memory."""
+        source, size = _SmallReads(packed), 0
+        for block in self._blocks(gzip.GzipFile(fileobj=source)):
+            size += len(block)
+            if size > _BOMB_BYTES and size > _BOMB_RATIO * source.tell():
+                self._refuse_more_than_fits(size * len(packed) // source.tell())
+        return gzip.GzipFile(fileobj=io.BytesIO(packed)).read()
+
+    def _blocks(self, file: io.BufferedIOBase) -> Iterator[bytes]:
+        size = 0
         while block := file.read(_BLOCK):
-            if not blocks:
+            if not size and not block.startswith(_GZIP):
                 self._refuse_binary(block)
-            blocks.append(block)
-            if len(blocks) * _BLOCK > limit:
-                raise self.error(f"more than {in_units(limit)} of text would not fit in memory")
-        return b"".join(blocks)
+            size += len(block)
+            self._refuse_more_than_fits(size)
+            yield block
+
+    def _refuse_more_than_fits(self, size: int) -> None:
+        if size > self._most_bytes:
+            raise self.error(
+                f"more than {in_units(self._most_bytes)} of text would not fit in memory"
+            )
 
     def _refuse_binary(self, opening: bytes) -> None:
         for mark, kind in _NOT_TEXT.items():
@@ -99,6 +119,13 @@ class TextFile:
         if "\0" in text:
             raise self.error("this is binary data, not text")
         return text
+
+
+class _SmallReads(io.BytesIO):
+    """Its position tells how much gzip has unpacked, though gzip asks to read far ahead."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size and min(size, _MOST_READ_AHEAD))
 
 
 def _wide_encoding(data: bytes) -> str | None:

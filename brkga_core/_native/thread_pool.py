@@ -77,7 +77,8 @@ class ThreadPool:
         if self._pool is None or self._process != os.getpid():
             pool = ctypes.c_void_p(self._functions.pool_open(self._threads))
             if not pool:
-                raise BackendError(f"the system will not start {self._threads} threads: set fewer")
+                cure = "set fewer, or raise the ulimit on memory or on processes"
+                raise BackendError(f"the system will not start {self._threads} threads: {cure}")
             self._pool, self._process = pool, os.getpid()
             finalizer = weakref.finalize(self, _close, self._functions, pool, self._process)
             finalizer.atexit = False  # a daemon thread may still be waiting for a batch

@@ -34,6 +34,15 @@ def _refuse(name: str, wanted: str, value: Any) -> InputError:
     return InputError(f"{name} must be {wanted}, not {value!r:.60}")
 
 
+def plain(value: Any) -> Any:
+    """A NumPy scalar as Python's own, whose comparisons cannot overflow."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, np.floating):
+        return float(value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
@@ -42,6 +51,7 @@ def whole(least: int, most: int = _LARGEST_WHOLE) -> Callable[[str, Any], int]:
     """A check for a whole number in this range. A float such as 1e6 counts as one."""
 
     def check(name: str, value: Any) -> int:
+        value = plain(value)
         if not (_is_number(value) and abs(value) < math.inf and value == int(value)):
             raise _refuse(name, "a whole number", value)
         if value < least:
@@ -57,6 +67,7 @@ def real(wanted: str, allowed: Callable[[float], bool]) -> Callable[[str, Any], 
     """A check for a number that is `allowed`. `wanted` says which those are."""
 
     def check(name: str, value: Any) -> float:
+        value = plain(value)
         if not _is_number(value) or _LARGEST_REAL < abs(value) < math.inf or not allowed(value):
             raise _refuse(name, wanted, value)
         return float(value)
@@ -93,7 +104,7 @@ def choice(*options: str) -> Check:
 
 
 def switch(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, bool):
         raise _refuse(name, "true or false", value)
     return bool(value)
 

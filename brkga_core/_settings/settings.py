@@ -203,7 +203,7 @@ class Settings:
 
 
 FIELDS = {each.name: each for each in fields(Settings)}
-_OPTIONS_OF_A_DECODER = "input", "batch", "compile", "check", "verify"
+_OPTIONS_OF_A_DECODER = "input", "batch", "compile", "check", "verify", "write_back", "dtype"
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -214,7 +214,7 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
         if name not in FIELDS:
             raise unknown("setting", name, FIELDS)
     return {
-        name: FIELDS[name].metadata["check"](name, value)
+        name: FIELDS[name].metadata["check"](name, check.plain(value))
         for name, value in given.items()
         if value is not None
     }

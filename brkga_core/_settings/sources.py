@@ -24,18 +24,13 @@ def chosen_settings(given: Mapping[str, Any], config: PathLike | None) -> dict[s
     return chosen
 
 
-def resolve_settings(
-    given: Mapping[str, Any],
-    config: PathLike | None = None,
-    defaults: Mapping[str, Any] | None = None,
-) -> Settings:
+def resolve_settings(chosen: Mapping[str, Any], defaults: Mapping[str, Any]) -> Settings:
     """The settings of a new run: what the user chose, else a problem's `defaults`, else ours."""
-    chosen = chosen_settings(given, config)
-    fallback = dict(defaults or {})
+    fallback = dict(defaults)
     # Default stopping rules are for users who give none; they must not cut a user's own short.
     if any(rule in chosen for rule in STOPPING_RULES):
         fallback = {name: value for name, value in fallback.items() if name not in STOPPING_RULES}
     elif not any(rule in fallback for rule in STOPPING_RULES):
         fallback["generations"] = _DEFAULT_GENERATIONS
     fallback["seed"] = int.from_bytes(os.urandom(_SEED_BYTES))
-    return Settings(**(fallback | chosen))
+    return Settings(**{**fallback, **chosen})

@@ -47,7 +47,8 @@ def same_populations_at_awkward_sizes(subject: Subject) -> None:
     for n in 1, 2, 15, 16, 17, 1025:
         _expect_identical(subject, steps_of_rows, n)
         _expect_identical(subject, compiled_order, n, like=orders_of_rows)
-    _expect_identical(subject, orders_of_rows, 9, population_size=2, populations=1, mutants=0)
+    smallest = {"population_size": 2, "populations": 1, "exchange_every": 0, "mutants": 0}
+    _expect_identical(subject, orders_of_rows, 9, like=None, **smallest)
     _expect_identical(subject, orders_of_rows, 9, population_size=2051, generations=3)
 
 

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError, unknown
-from brkga_core._base.keys import Keys, argsort
+from brkga_core._base.keys import Array, Keys, argsort
 from brkga_core._base.public import public
 from brkga_core._decoding.compiled_decoder import with_batch_form
-from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.text import TextFile
 
 from .._arrays import integers, narrowed, numeric
 from .._defaults import CLASSIC
 from .._problem import Method, Option, Problem, Solution, Verdict
+from .._replay import replayer
 from .._routing.checking_distances import path_length, visit_faults
 from .._routing.distances import Distances
 from .._routing.drawing import draw_routes
@@ -31,6 +31,7 @@ _ROUNDINGS = {"round": True, "nearest": True, "exact": False, "none": False}
 # Shares of the length limit, for sums that were taken in another order. The check allows more than
 # the decoders do, so that it accepts all that they accept.
 _SLACK = 1e-12
+_MOST_CLIENTS_IN_PYTHON = 2000  # CPython cuts so many into routes in about 0.2 s
 _CHECK_SLACK = 1000 * _SLACK
 
 
@@ -147,19 +148,15 @@ class Cvrp(Problem):
         decoder = (split.split_cost if name == "split" else split.greedy_cost).bind(fleet=fleet)
         if name == "split" and not fleet.limited:
             decoder = with_batch_form(decoder, partial(split.split_costs, self._distances))
+        cut = split.cut_optimally if name == "split" else split.cut_greedily
+        replay = replayer(cut, fleet, clients, clients, clients > _MOST_CLIENTS_IN_PYTHON)
         return Method(
             decoder,
             clients,
-            partial(self._cut, split.cut_optimally if name == "split" else split.cut_greedily),
+            partial(_routes, replay),
             CLASSIC,
             lambda solution: np.concatenate(solution["routes"]).astype(int) - 1,
         )
-
-    def _cut(self, cut: Callable[..., float], keys: Keys) -> Solution:
-        """The routes of a chromosome, by the same code that priced it."""
-        order, starts = argsort(keys), np.empty(len(keys), np.uint32)
-        on_host(cut)(order, self._fleet, starts)
-        return {"routes": split.routes_of(order, starts)}
 
     def _check(self, solution: Solution) -> Verdict:
         fleet, clients = self._fleet, range(1, len(self._distances))
@@ -184,6 +181,12 @@ class Cvrp(Problem):
 
     def conventions(self) -> dict[str, Any]:
         return {"rounding": "exact" if self._distances.rule in ("EXACT", "EXPLICIT") else "round"}
+
+
+def _routes(replay: Callable[[Array], Array], keys: Keys) -> Solution:
+    """Those of a chromosome, by the same code that priced it."""
+    order = argsort(keys)
+    return {"routes": split.routes_of(order, replay(order))}
 
 
 def _search_defaults(clients: int) -> dict[str, Any]:

@@ -46,6 +46,11 @@ def accepted(order: Array, network: Network) -> int:
     return route_all(order, network, np.empty((len(order), 1), np.int32))
 
 
+def record_routes(order: Array, network: Network, log: Array) -> None:
+    """For each request in turn, `log` gets a wavelength and `hop_limit` nodes."""
+    route_all(order, network, log.reshape(len(order), network.hop_limit + 1))
+
+
 def route_all(order: Array, network: Network, log: Array) -> int:
     """`log` gets each accepted request's wavelength and, as far as it has room, its nodes."""
     state = _empty_state(network)

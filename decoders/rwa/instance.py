@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -12,9 +12,8 @@ from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array, Keys, argsort
-from brkga_core._base.machine import host_memory
+from brkga_core._base.memory import available_memory
 from brkga_core._base.public import public
-from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.text import TextFile
 from brkga_core._settings.checks import whole
 
@@ -22,12 +21,14 @@ from .._arrays import integers, narrowed
 from .._defaults import affordable
 from .._lists import grouped
 from .._problem import Method, Option, Problem, Solution, Verdict
+from .._replay import UNSET, replayer
 from . import formats
-from .decoding import NONE, Network, accepted, route_all
+from .decoding import Network, accepted, record_routes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_WORK_IN_PYTHON = 25_000  # requests times arcs; CPython routes so many in about 0.2 s
 # Whether short requests go first (1), last (-1) or anywhere (0); and whether it is `frugal`.
 _VARIANTS = {
     "spt": (1, False),
@@ -102,7 +103,10 @@ class Rwa(Problem):
         network, n = self._network(*_VARIANTS[name]), len(self._requests)
         shares = {"population_size": affordable(200, n), "elites": 0.25, "mutants": 0.05}
         defaults = {**shares, "bias": 0.7, "stall": 3000, "time_limit": 30.0}
-        return Method(accepted.bind(network=network), n, partial(_lightpaths, network), defaults)
+        is_large = n * len(self._arcs) > _MOST_WORK_IN_PYTHON
+        replay = replayer(record_routes, network, n, n * (network.hop_limit + 1), is_large)
+        solution = partial(_lightpaths, network, replay)
+        return Method(accepted.bind(network=network), n, solution, defaults)
 
     def _network(self, direction: int, frugal: bool) -> Network:
         nodes, arcs = self._nodes, self._arcs
@@ -180,20 +184,19 @@ def _hops_to(arcs: Array, nodes: int) -> Array:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import shortest_path
 
-    if 3 * 8 * nodes * nodes > host_memory():  # three matrices exist at once below
+    if 3 * 8 * nodes * nodes > available_memory():  # three matrices exist at once below
         raise InputError(f"the distances between {nodes:,} nodes would not fit in memory")
     backward = csr_matrix((np.ones(len(arcs)), (arcs[:, 1], arcs[:, 0])), (nodes, nodes))
     return np.asarray(np.minimum(shortest_path(backward, unweighted=True), nodes), np.int64)
 
 
-def _lightpaths(network: Network, keys: Keys) -> Solution:
+def _lightpaths(network: Network, replay: Callable[[Array], Array], keys: Keys) -> Solution:
     """The solution of a chromosome, by the same code that counted it."""
-    log = np.full((len(keys), network.hop_limit + 1), NONE, np.int32)
-    on_host(route_all)(argsort(keys), network, log)
+    log = replay(argsort(keys)).reshape(len(keys), -1)
     lightpaths = []
     for request, (wavelength, *nodes) in enumerate(log.tolist()):
-        if wavelength != NONE:
+        if wavelength != UNSET:
             source = int(network.ends[network.pair_of[request], 0])
-            path = [source, *(node for node in nodes if node != NONE)]
+            path = [source, *(node for node in nodes if node != UNSET)]
             lightpaths.append({"request": request, "wavelength": wavelength, "path": path})
     return {"lightpaths": lightpaths}

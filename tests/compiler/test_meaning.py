@@ -96,10 +96,11 @@ def cases(keys, data):
         grid(data),
         (minus_one * 255).bit_count() + big.bit_length(),
         (minus_one << 63) // minus_one,
+        (~PRIMES).sum() + ~PRIMES[0],
     )[int(keys[0] * 32)]
 
 
-ANSWERS = [3, -4, 1.75, 2, 2**31 - 1, -1, 1, 9, 9, 2, 15, 13, 30241, -259, 95, 39, -(2**63)]
+ANSWERS = [3, -4, 1.75, 2, 2**31 - 1, -1, 1, 9, 9, 2, 15, 13, 30241, -259, 95, 39, -(2**63), -24]
 ROWS = [[case / 32, 0] for case in range(len(ANSWERS))]
 
 

@@ -76,7 +76,7 @@ def test_last_bits_ties_and_written_keys_are_no_difference(native):
         return weights[np.argsort((keys * 2).astype(int))] @ np.arange(300) + (keys / 3).sum()
 
     def halving(keys):
-        keys[0] = keys[0] / 2
+        keys[0] = keys[1] / 2
         return keys[0] + keys[1]
 
     singles = weights.astype(np.float32)

@@ -83,7 +83,7 @@ def test_threads_sleep_when_idle_and_end_with_the_search(native):
     with brkga.Brkga(compiled_order, 9, threads=3, **native) as search:
         search.evolve(5)
         started = threads_of_this_process() - before
-        assert len(started) == 3
+        assert len(started) == 3 + 1  # and the one that listens for a double Ctrl-C
         assert settle_at({"S"})
     assert settle_at(set())
 
@@ -104,6 +104,7 @@ def test_ctrl_c_breaks_into_an_endless_decoder_and_keeps_the_best(through_c):
     assert 6 <= result.fitness == result.keys.sum(dtype=np.float64)
 
 
+@pytest.mark.filterwarnings("ignore:threads has no effect")
 def test_a_second_ctrl_c_ends_the_wait_and_loses_nothing(through_c, long_bursts, monkeypatch):
     def solve(**settings):
         return brkga.solve(endless_below.bind(bound=6.0), 30, threads=1, **settings, **through_c)
@@ -120,6 +121,7 @@ def test_a_second_ctrl_c_ends_the_wait_and_loses_nothing(through_c, long_bursts,
     assert (interrupted.stop_reason, account(interrupted)) == ("interrupted", account(by_the_clock))
 
 
+@pytest.mark.filterwarnings("ignore:no checkpoint was written")
 @pytest.mark.parametrize("saves", [False, True])
 def test_a_decoder_that_never_returns_is_an_error_at_the_time_limit(through_c, saves, tmp_path):
     checkpoint = tmp_path / "run.ckpt" if saves else None

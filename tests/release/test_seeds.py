@@ -5,6 +5,7 @@ import pytest
 from . import cases
 
 
+@pytest.mark.filterwarnings("ignore:elites has no effect, since multistart")
 @pytest.mark.parametrize("name", cases.RUNS)
 def test_a_seeded_run_keeps_its_answer(name, anywhere, answers):
     assert cases.seeded_run(name, **anywhere) == answers["runs"][name]

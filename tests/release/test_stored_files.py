@@ -34,7 +34,7 @@ def test_a_checkpoint_is_written_as_the_release_wrote_it(stored):
     assert old.header["progress"]["restarts"] > 0
     assert old.header.pop("settings").items() <= new.header.pop("settings").items()
     assert new.header == old.header
-    assert list(new.arrays) == list(old.arrays)
+    assert list(new.arrays) == [*old.arrays, "slots"]  # which the release reads past
     np.testing.assert_array_equal(new.arrays["keys"], old.arrays["keys"])
 
 

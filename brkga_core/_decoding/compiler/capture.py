@@ -11,7 +11,7 @@ import dis
 import linecache
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -24,6 +24,7 @@ from .places import Obstacle, Place
 FunctionNode = ast.FunctionDef | ast.Lambda
 
 _OWN_FOLDER = str(Path(__file__).parents[2])
+_SENT_BY_CLOUDPICKLE = "<dynamic-code>"  # what it puts in the place of a file's name
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "scipy", "pandas", "networkx"}
 # These depend on the statements around a function, which a notebook compiles one at a time.
 _CALL_DETAILS = ("PUSH_NULL", "EXTENDED_ARG", "NOP", "RESUME")
@@ -52,11 +53,27 @@ def remember_source(function: FunctionType) -> None:
         _read(file, function.__globals__)
 
 
+def texts_of(files: Iterable[str]) -> dict[str, list[str]]:
+    """What `remember_texts` needs in another process, to find the functions of these files."""
+    names = {name for file in files for name in _files_meant_by(file)}
+    for name in names:
+        _read(name, {})
+    return {name: list(_texts[name]) for name in names if name in _texts}
+
+
+def remember_texts(texts: dict[str, list[str]]) -> None:
+    for file, versions in texts.items():
+        known = _texts.setdefault(file, [])
+        known += [text for text in versions if text not in known]
+
+
 def definition_of(function: FunctionType) -> Definition:
     code = function.__code__
     found = _among_known_texts(code)
     if found is None:
-        _read(code.co_filename, function.__globals__)
+        is_sent = code.co_filename == _SENT_BY_CLOUDPICKLE
+        file = function.__globals__.get("__file__", "") if is_sent else code.co_filename
+        _read(file, function.__globals__)
         found = _among_known_texts(code)
     if found:
         return found
@@ -142,10 +159,18 @@ def _read(file: str, namespace: dict[str, Any]) -> None:
 
 def _among_known_texts(code: CodeType) -> Definition | None:
     flags = code.co_flags & __future__.annotations.compiler_flag
-    for text in reversed(_texts.get(code.co_filename, [])):
-        if found := _source_file(code.co_filename, text, flags).find(code):
-            return found
+    for file in _files_meant_by(code.co_filename):
+        for text in reversed(_texts.get(file, [])):
+            if found := _source_file(file, text, flags).find(code):
+                return found
     return None
+
+
+def _files_meant_by(name: str) -> list[str]:
+    """Code that has lost the name of its file may be from any of the user's that we know."""
+    if name != _SENT_BY_CLOUDPICKLE:
+        return [name]
+    return [file for file in _texts if not file.startswith(_OWN_FOLDER)]
 
 
 class _SourceFile:

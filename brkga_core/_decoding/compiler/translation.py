@@ -39,6 +39,7 @@ class Task:
     n: int
     doubles: bool = True
     checked: bool = True
+    write_back: bool = True
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _settled(program: Program, task: Task) -> Walk:
         # Unlike other arrays, the genes show a write in their type, so no walk need be forgotten.
         had_written_genes = GENES in program.written
         try:
-            walk = infer(program, task.function, task.data, task.input, task.n)
+            walk = infer(program, task.function, task.data, task.input, task.n, task.write_back)
         except IsRecursive:
             program.walks.clear()
             continue

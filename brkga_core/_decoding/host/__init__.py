@@ -4,7 +4,6 @@ decoding    chooses between this process and workers, and cuts the work into pie
 rows        calls the decoder and writes its changes back, in whichever process
 pool        our own worker processes, each of which runs `worker`
 executor    a user's executor or Dask client in their place
-pickling    sends a decoder and its data to either kind of worker
 c_function  a decoder's C, through a C compiler
 
 It may import the rest of `_decoding`, `_native` and `_base`.

@@ -1,8 +1,9 @@
-"""Decode on the host, with worker processes when they pay."""
+"""Decode on the host, with worker processes when they are safe and pay."""
 
 from __future__ import annotations
 
 import time
+import zlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:  # multiprocessing is slow to import
 _SECONDS_BEFORE_WORKERS = 1.0  # of decoding alone; starting them takes about as long
 _SHORTEST_BATCH_SECONDS = 0.002  # messages to workers would eat the gain on a shorter one
 _TRIAL_BATCHES = 8  # enough for a median that one slow batch does not sway
+_WATCHED_BATCHES = 3  # for a change to the genes; to look at all would slow a cheap decoder
 _PIECE_SECONDS = 0.25  # between looks at whether the workers have come up
 
 
@@ -31,7 +33,9 @@ class HostRunner:
     """Decodes rows in this process, or on the `workers`: a number of them, or an executor.
 
     With no `workers` given, they are on trial. They are started once decoding has taken long
-    enough, while this process goes on alone. After a few batches they stay only if they are faster.
+    enough, if `may_start_workers` then says so, while this process goes on alone. After a few
+    batches they stay only if they are faster. `on_change` is called if the decoder is seen to
+    write to its genes.
     """
 
     def __init__(
@@ -43,6 +47,8 @@ class HostRunner:
         population_size: int,
         workers: Any,
         should_halt: Callable[[], bool],
+        may_start_workers: Callable[[], bool],
+        on_change: Callable[[], None],
     ) -> None:
         #: Whether the decoder wants the rows of all populations in one call.
         self.wants_all = code.batch == "all"
@@ -52,6 +58,9 @@ class HostRunner:
         self._n = n
         self._most_rows = population_size * populations if self.wants_all else population_size
         self._should_halt = should_halt
+        self._may_start_workers = may_start_workers
+        self._on_change = on_change
+        self._batches_to_watch = 0 if code.only_reads else _WATCHED_BATCHES
         self._workers = workers or (1 if self.wants_all else usable_cores())
         self._pool: Pool | None = None
         self._on_trial = workers is None
@@ -68,15 +77,18 @@ class HostRunner:
         Returns the fitness, and false if `should_halt` cut the work short and left NaN in it.
         """
         fitness = np.full(len(keys), np.nan)
-        start = 0
-        while start < len(keys):
-            pool = self._ready_pool(len(keys))
-            rows = slice(start, start + self._piece_size(pool))
-            known_orders = None if orders is None else orders[rows]
-            if not self._decode_piece(pool, keys[rows], known_orders, fitness[rows]):
-                return fitness, False
-            start = rows.stop
-        return fitness, True
+        return fitness, self.decode_into(fitness, keys, orders)
+
+    def decode_into(self, fitness: Fitness, keys: Keys, orders: Array | None = None) -> bool:
+        """As `decode`, into an array of NaN. If it raises, the finished rows are there."""
+        if not self._batches_to_watch:
+            return self._decode_pieces(keys, orders, fitness)
+        self._batches_to_watch -= 1
+        before = zlib.crc32(np.ascontiguousarray(keys).data)
+        whole = self._decode_pieces(keys, orders, fitness)
+        if zlib.crc32(np.ascontiguousarray(keys).data) != before:
+            self._on_change()
+        return whole
 
     def close(self) -> None:
         """End the workers. Any later decoding is done in this process."""
@@ -84,6 +96,17 @@ class HostRunner:
             self._pool.close()
         self._pool = None
         self._workers = 1
+
+    def _decode_pieces(self, keys: Keys, orders: Array | None, fitness: Fitness) -> bool:
+        start = 0
+        while start < len(keys):
+            pool = self._ready_pool(len(keys))
+            rows = slice(start, start + self._piece_size(pool))
+            known_orders = None if orders is None else orders[rows]
+            if not self._decode_piece(pool, keys[rows], known_orders, fitness[rows]):
+                return False
+            start = rows.stop
+        return True
 
     def _decode_piece(
         self, pool: Pool | None, keys: Keys, orders: Array | None, fitness: Fitness
@@ -117,7 +140,10 @@ class HostRunner:
             return self._pool
         try:
             if not self._pool and self._workers_may_pay(rows):
-                self._pool = self._start_pool()
+                if self._may_start_workers():
+                    self._pool = self._start_pool()
+                else:
+                    self.close()
             if self._pool and self._pool.ready(wait=False):
                 return self._pool
         except BrkgaError:  # nobody asked for workers, and this decoder cannot travel to them

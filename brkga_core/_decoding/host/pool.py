@@ -2,10 +2,12 @@
 
 import atexit
 import multiprocessing
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from types import ModuleType
@@ -16,7 +18,7 @@ from brkga_core._base.keys import Array, Fitness, Keys
 from brkga_core._base.rounding import ceil_div
 
 from ..forms import HostCode
-from .pickling import pickled
+from ..pickling import pickled
 from .worker import Failure, SharedRows, serve
 
 _POLL_SECONDS = 0.05  # between looks at whether to halt, and whether a worker has died
@@ -32,12 +34,12 @@ class WorkerPool:
     """
 
     def __init__(self, code: HostCode, workers: int, capacity: int, n: int) -> None:
-        if multiprocessing.current_process().daemon:
-            raise BackendError("a daemon process cannot start workers: set workers=1")
         self._pickled_code = pickled(code)
         self._workers = workers
         self._shares = workers * (1 if code.batch else _SHARES_PER_WORKER)
-        self._shared = SharedRows(capacity, n, code.input == "permutation")
+        self._share_rows = partial(SharedRows, capacity, n, code.input == "permutation")
+        self._shared = self._share_rows()
+        self._parent = os.getpid()
         self._processes: dict[Connection, BaseProcess] = {}
         self._without_decoder: set[Connection] = set()
         self._busy: set[Connection] = set()  # those that owe an answer
@@ -45,6 +47,9 @@ class WorkerPool:
 
     def ready(self, wait: bool) -> bool:
         """Whether every worker has started and has loaded the decoder."""
+        self._disown_after_a_fork()
+        if not self._processes:  # a halt or an error has ended them
+            self._spawn()
         with self._closing_on_error():
             while self._busy:
                 for pipe, _ in self._replies(_POLL_SECONDS if wait else 0):
@@ -59,20 +64,18 @@ class WorkerPool:
         self, keys: Keys, orders: Array | None, fitness: Fitness, halt: Callable[[], bool]
     ) -> bool:
         """As `decode_rows`, on the workers."""
-        if not self._processes:  # a halt had to kill them
-            self._spawn()
         self.ready(wait=True)
         self._shared.load(keys, orders)
-        with self._closing_on_error():
-            finished, complete = self._deal(len(keys), orders is not None, halt)
         shared_keys, _, shared_fitness = self._shared.arrays()
-        for rows in finished:
-            keys[rows], fitness[rows] = shared_keys[rows], shared_fitness[rows]
-        return complete
+        with self._closing_on_error():
+            for rows in self._deal(len(keys), orders is not None, halt):
+                keys[rows], fitness[rows] = shared_keys[rows], shared_fitness[rows]
+        return not self._shared.halted
 
     def close(self) -> None:
         """An idle worker leaves when its pipe closes; a busy one is killed."""
         atexit.unregister(self.close)
+        self._disown_after_a_fork()
         for pipe, process in self._processes.items():
             pipe.close()
             if pipe in self._busy:
@@ -84,7 +87,15 @@ class WorkerPool:
         self._processes.clear()
         self._busy.clear()
 
+    def _disown_after_a_fork(self) -> None:
+        """The workers and the shared rows stay with the process that made them."""
+        if self._parent != os.getpid():
+            self._processes, self._busy = {}, set()
+            self._shared, self._parent = self._share_rows(), os.getpid()
+
     def _spawn(self) -> None:
+        if multiprocessing.current_process().daemon:
+            raise BackendError("a daemon process cannot start workers: set workers=1")
         context = multiprocessing.get_context("spawn")
         with _main_module_hidden():
             for _ in range(self._workers):
@@ -97,26 +108,22 @@ class WorkerPool:
         self._without_decoder = set(self._processes)
         self._busy = set(self._processes)
 
-    def _deal(
-        self, rows: int, has_orders: bool, halt: Callable[[], bool]
-    ) -> tuple[list[slice], bool]:
-        """Keep the workers busy. Returns the shares that came back, and false after a halt."""
+    def _deal(self, rows: int, has_orders: bool, halt: Callable[[], bool]) -> Iterator[slice]:
+        """Keep the workers busy until they are done or halted. Yields the shares that come back."""
         size = ceil_div(rows, self._shares)
         waiting = [slice(start, min(start + size, rows)) for start in range(0, rows, size)]
-        finished: list[slice] = []
         kill_at = float("inf")
         while waiting or self._busy:
             for pipe in self._processes.keys() - self._busy:
                 if waiting:
                     self._send(pipe, (waiting.pop(0), has_orders))
-            finished += [share for _, share in self._replies(_POLL_SECONDS)]
+            yield from (share for _, share in self._replies(_POLL_SECONDS))
             if (waiting or self._busy) and not self._shared.halted and halt():
                 self._shared.halt()
                 waiting.clear()
                 kill_at = time.monotonic() + _GRACE_SECONDS
             if time.monotonic() > kill_at:
                 self.close()
-        return finished, not self._shared.halted
 
     def _send(self, pipe: Connection, message: object) -> None:
         self._busy.add(pipe)

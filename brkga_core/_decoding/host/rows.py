@@ -16,29 +16,39 @@ def decode_rows(
 ) -> bool:
     """Fill `fitness` and write back to `keys`. Returns whether it got to the end.
 
-    `orders` are the permutations, if the caller has them already.
+    `fitness` comes full of NaN, which stays where a row is not decoded. `orders` are the
+    permutations, if the caller has them already.
     """
     given: Array = keys
-    dtype: type[np.generic] = np.float32
+    dtype: type[np.generic] = code.key_type
     if code.input == "permutation":
         given = argsort(keys) if orders is None else orders
         dtype = np.int64
     genes = given.astype(dtype, copy=not code.only_reads)
-    done = _call(code, genes, fitness, halt)
-    if not code.only_reads:
-        _write_back(code, keys, given[:done], genes[:done])
+    done = None
+    try:
+        done = _call(code, genes, fitness, halt)
+    finally:  # the rows before a failure count too
+        if code.write_back and not code.only_reads:
+            rows = np.count_nonzero(np.isnan(fitness).cumsum() == 0) if done is None else done
+            _write_back(code, keys, given[:rows], genes[:rows], fitness)
     return done == len(keys)
 
 
-def _write_back(code: HostCode, keys: Keys, before: Array, after: Array) -> None:
+def _write_back(code: HostCode, keys: Keys, before: Array, after: Array, fitness: Fitness) -> None:
     """Bring the changes that the decoder made to its genes into the keys."""
+    fitness[len(after) :] = np.nan
     changed = np.flatnonzero((after != before).any(axis=1))
     if not changed.size:
         return
     if code.input == "keys":
         keys[changed] = snap(after[changed])
-    else:
+        return
+    try:
         keys[changed] = reorder(keys[changed], after[changed])
+    except InputError:
+        fitness[changed] = np.nan  # it is not that of these keys
+        raise
 
 
 def _call(code: HostCode, genes: Array, fitness: Fitness, halt: Callable[[], bool]) -> int:

@@ -1,7 +1,10 @@
 """What runs inside a worker process, and what it shares with its parent."""
 
+import multiprocessing
+import os
 import pickle
 import signal
+import threading
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -77,6 +80,7 @@ def serve(pipe: Connection, shared: SharedRows) -> None:
     """Say hello, take the decoder, then decode shares of rows until the pipe closes."""
     for number in signal.SIGINT, signal.SIGTERM:  # the parent's business: it may save the run
         signal.signal(number, signal.SIG_IGN)
+    threading.Thread(target=_leave_with_the_parent, daemon=True).start()
     keys, orders, fitness = shared.arrays()
     with suppress(EOFError, OSError):
         pipe.send(None)
@@ -97,3 +101,11 @@ def serve(pipe: Connection, shared: SharedRows) -> None:
                 reply = rows
             except Exception as error:
                 reply = Failure(error)
+
+
+def _leave_with_the_parent() -> None:
+    """It may be killed while this worker is deep in a decoder, and not looking at the pipe."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)

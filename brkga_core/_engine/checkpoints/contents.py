@@ -12,7 +12,7 @@ from brkga_core._io.files import PathLike
 from brkga_core._settings.settings import FIELDS, Settings
 from brkga_core.backend import Population
 
-from ..populations import joined
+from ..populations import by_slot, joined
 from ..progress import RECORD, Progress
 from ..search import Search
 from .file import Checkpoint
@@ -23,9 +23,13 @@ _STEPS_DUE_KEY = "chores"  # beside the counts in the header
 
 
 def checkpoint_of(
-    search: Search, populations: list[Population], identity: Identity, path: PathLike
+    search: Search,
+    populations: list[Population],
+    slots: list[Array],
+    identity: Identity,
+    path: PathLike,
 ) -> Checkpoint:
-    """`populations` are those of all ranks. The incumbent, if any, is one more row after them."""
+    """The populations and their slots are those of all ranks. An incumbent is one more row."""
     progress = search.progress
     counts = {name: getattr(progress, name) for name in _COUNTS}
     header = {
@@ -43,6 +47,8 @@ def checkpoint_of(
         # These are not in the header, because JSON has no infinity and no NaN.
         "marks": np.array([progress.best, progress.epoch_best, search.seconds]),
     }
+    if len(populations) > 1:  # only an exchange lets the slots show
+        arrays["slots"] = np.array(slots, np.float64)
     return Checkpoint(path, header, arrays)
 
 
@@ -54,7 +60,8 @@ def load_into(search: Search, saved: Checkpoint) -> None:
         Population(keys[start : start + size], fitness[start : start + size])
         for start in range(0, len(keys), size)
     ]
-    search.islands.replace({index: parts[index] for index in search.islands.held})
+    slots = saved.arrays.get("slots", np.tile(np.arange(size), (count, 1)))
+    search.islands.replace({k: by_slot(parts[k], slots[k]) for k in search.islands.held})
     search.islands.wait()
     search.incumbent = parts[count] if len(parts) > count else None
     search.progress, search.past_seconds = stored_progress(saved)

@@ -41,7 +41,10 @@ def check_identity(saved: Checkpoint, ours: Identity) -> None:
     probes_agree = _probes_agree(theirs.get("probe"), ours.get("probe"))
     if theirs["digest"] != ours["digest"] or not probes_agree:
         source = f" ({theirs['file']}, as it was then)" if theirs.get("file") else " or decoder"
-        raise saved.error(f"this checkpoint was made for a different instance{source}")
+        raise saved.error(
+            f"this checkpoint was made for a different instance{source}; "
+            "to start afresh, leave resume out"
+        )
 
 
 def _probe(search: Search) -> float | None:
@@ -51,8 +54,8 @@ def _probe(search: Search) -> float | None:
     islands = search.islands
     try:
         fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
-    except Halted:  # never on a cluster, whose ranks do not halt when they must save
-        return None
+    except Halted:
+        fitness = [math.nan, math.nan]
     first, second = search.communicator.broadcast(fitness)
     return first if first == second and math.isfinite(first) else None
 

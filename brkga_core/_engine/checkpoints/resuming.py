@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from brkga_core._io.files import PathLike
 from brkga_core._settings.settings import FIELDS, STOPPING_RULES, Settings
-from brkga_core._settings.sources import chosen_settings
 
 from ..stopping import rules_fired
 from .contents import stored_progress
@@ -17,13 +15,11 @@ _OF_THE_BACKEND = ("device", "launch_shape")  # they mean nothing to another bac
 _MAY_CHANGE = ("backend", *_OF_THE_BACKEND, "workers", "threads", "cluster", "checkpoint")
 
 
-def resumed_settings(
-    saved: Checkpoint, n: int, given: Mapping[str, Any], config: PathLike | None
-) -> Settings:
+def resumed_settings(saved: Checkpoint, n: int, chosen: Mapping[str, Any]) -> Settings:
     """The saved settings, with those changes that leave the search the same one."""
     if saved.header["n"] != n:
         raise saved.error(f"it is of a different instance: {saved.header['n']} keys, and not {n}")
-    changes = chosen_settings(given, config)
+    changes = dict(chosen)
     _refuse_fixed_changes(saved, changes)
     settings = _stored_settings(saved, changes.get("backend"))
     if any(rule in changes for rule in STOPPING_RULES):

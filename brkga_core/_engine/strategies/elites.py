@@ -7,7 +7,7 @@ import numpy as np
 
 from brkga_core._base.draws import Purpose, below, random_keys
 from brkga_core._base.keys import GRID, Array, Keys, argsort, as_keys, from_steps, reorder
-from brkga_core.backend import Population
+from brkga_core.backend import Halted, Population
 
 from .context import Context
 
@@ -28,6 +28,7 @@ def shake(context: Context, population: Population) -> Population:
     )
     move = _swap_keys if swaps else _change_keys
     for _ in range(settings.shake_strength or max(1, n // _GENES_PER_MOVE)):
+        context.halt_if_due()
         move(elites, stream.random_raw(3 * len(elites)).reshape(3, -1))
     return context.decode(np.concatenate([elites, rest]))
 
@@ -62,7 +63,8 @@ def prune(context: Context, population: Population) -> Population | None:
             demoted.append(rank)
     if not demoted:
         return None
-    fitness[demoted] = -np.inf if context.settings.maximize else np.inf
+    worst = -np.inf if context.settings.maximize else np.inf
+    fitness[demoted] = np.nan if np.isnan(fitness[-1]) else worst  # or they might stay elites
     # Ties rank by slot, so the demoted move to the last slots, behind any that are infeasible.
     order = np.append(np.delete(np.arange(len(keys)), demoted), demoted)
     return Population(keys[order], fitness[order])
@@ -70,14 +72,25 @@ def prune(context: Context, population: Population) -> Population | None:
 
 def improve(context: Context, population: Population, improver: Improver) -> Population | None:
     """Let the user's function change each elite, and keep the changes that are better."""
-    keys, fitness = population
-    elites = keys[: context.elites]
+    elites = population.keys[: context.elites]
     genes: Array = argsort(elites) if context.permutations else elites.copy()
     for row in genes:
+        if context.should_halt():
+            with context.granting():  # what it has improved so far may be the run's answer
+                _admit(context, population, genes)
+            raise Halted(0, None)
         returned = improver(row)
         if returned is not None:
             as_keys(returned, len(row), "what improve returns", context.permutations)  # a check
             row[:] = returned
+    with context.granting():
+        return _admit(context, population, genes)
+
+
+def _admit(context: Context, population: Population, genes: Array) -> Population | None:
+    """Decode those of the elites' genes that have changed, and keep the ones that are better."""
+    keys, fitness = population
+    elites = keys[: context.elites]
     if context.permutations:
         offered = reorder(elites, genes)
     else:

@@ -12,7 +12,7 @@ import numpy as np
 from brkga_core._base.draws import Purpose, below
 from brkga_core._base.keys import Array, Keys, argsort, reorder
 from brkga_core._base.rounding import ceil_div
-from brkga_core.backend import Halted, Population
+from brkga_core.backend import Population
 
 from .context import Context
 
@@ -69,8 +69,7 @@ def walk(context: Context, base: Keys, guide: Keys) -> Population | None:
         unused = [block for block in unused if (genes[block] != wanted[block]).any()]
         if len(unused) < 2:  # the next step would arrive at the other end
             break
-        if context.backend.setup.should_halt():
-            raise Halted(0, best)
+        context.halt_if_due()
         steps = np.array([step_towards(genes, wanted, block) for block in unused])
         candidates = reorder(np.tile(active, (len(steps), 1)), steps) if by_order else steps
         keys, fitness = context.decode(candidates)

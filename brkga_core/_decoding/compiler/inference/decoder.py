@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from brkga_core._base.keys import Array
+
 from ...forms import Input
 from ..capture import first_line
 from ..places import Mismatch, Obstacle
@@ -19,7 +21,9 @@ from .walker import Walker
 __all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
 
 
-def infer(program: Program, function: Any, data: dict[str, Any], input: Input, n: int) -> Walk:
+def infer(
+    program: Program, function: Any, data: dict[str, Any], input: Input, n: int, write_back: bool
+) -> Walk:
     """Its parameters are the genes' address and n. Genes that are written may be anything."""
     dtype = np.dtype(np.float32 if input == "keys" else np.int32)
     untouched = between(Kind.FLOAT, 0, 1) if input == "keys" else between(Kind.INT, 0, n - 1)
@@ -32,6 +36,9 @@ def infer(program: Program, function: Any, data: dict[str, Any], input: Input, n
         bound = {name: program.constant(value, is_literal=False) for name, value in data.items()}
         genes = Value(type, (*parameters.words, ONE.word))
         try:
+            if not write_back:
+                copy = _own_keys if input == "keys" else _own_order
+                genes = walker.call(program.constant(copy, False), [genes], {})
             return walker.split(
                 walker.call(program.constant(function, False), [genes], bound), _fitness
             )
@@ -43,6 +50,14 @@ def infer(program: Program, function: Any, data: dict[str, Any], input: Input, n
     if not walk.returns:  # it always raises
         walk.function.result = ZERO
     return walk
+
+
+def _own_keys(keys: Array) -> Array:
+    return keys.astype(np.float64)
+
+
+def _own_order(order: Array) -> Array:
+    return order.astype(np.int64)
 
 
 def _fitness(result: Value) -> Value:

@@ -65,6 +65,8 @@ class _Rewriter(ast.NodeTransformer):
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
         self.generic_visit(node)
+        if isinstance(node.op, ast.Invert) and self._with_operators:
+            node.operand = _runtime("wide", node.operand, node.operand)
         is_negation = isinstance(node.op, ast.USub) and not isinstance(node.operand, ast.Constant)
         return _runtime("neg", node, node.operand) if is_negation and self._with_operators else node
 

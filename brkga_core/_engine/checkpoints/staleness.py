@@ -1,0 +1,75 @@
+"""See whether a resumed search's decoder still gives the fitness that was stored.
+
+Decoding is the test, because no digest could cover all that a decoder reads: files, for one.
+"""
+
+import math
+
+import numpy as np
+
+from brkga_core.backend import Population
+
+from ..agreement import agree
+from ..search import Search
+
+_MOST_SECONDS = 60.0  # for the test; or else
+_MOST_SHARE = 0.01  # of the search so far, if that is more
+
+
+def refresh_if_stale(search: Search) -> bool:
+    """If the decoder has changed, give every chromosome its fitness of today. Says if it had."""
+    stored = {index: search.islands.read_held(index) for index in search.islands.held}
+    step = _affordable_step(search)
+    tested = {index: _every(step, rows) for index, rows in stored.items()}
+    decoded = {index: search.islands.backend.decode(rows.keys) for index, rows in tested.items()}
+    incumbent = _incumbent_again(search)
+    pairs = [(tested[index], decoded[index]) for index in tested]
+    if search.incumbent and incumbent:
+        pairs.append((search.incumbent, incumbent))
+    if not any(search.communicator.allgather(any(_differ(search, *pair) for pair in pairs))):
+        return False
+    if step > 1:
+        decoded = {
+            index: search.islands.backend.decode(rows.keys) for index, rows in stored.items()
+        }
+    _adopt(search, decoded, incumbent)
+    return True
+
+
+def _affordable_step(search: Search) -> int:
+    """1 to test every row; or for a very slow decoder, so many ranks from one to the next."""
+    seconds = search.seconds / max(search.progress.evaluations, 1)
+    for_all = seconds * search.settings.populations * search.settings.population_size
+    return max(1, math.ceil(for_all / max(_MOST_SECONDS, _MOST_SHARE * search.seconds)))
+
+
+def _every(step: int, rows: Population) -> Population:
+    return Population(rows.keys[::step], rows.fitness[::step])
+
+
+def _incumbent_again(search: Search) -> Population | None:
+    decoded = None
+    if search.incumbent and search.communicator.rank == 0:
+        decoded = search.islands.backend.decode(search.incumbent.keys)
+    return search.communicator.broadcast(decoded)
+
+
+def _differ(search: Search, stored: Population, decoded: Population) -> bool:
+    # A row that the decoder changes further, as a local search may, has a right to another fitness.
+    is_telling = (stored.keys == decoded.keys).all(axis=1)
+    if search.settings.prune_every:  # it may have been halted with some rows demoted
+        is_telling &= np.isfinite(stored.fitness)
+    return bool((is_telling & ~agree(search, stored.fitness, decoded.fitness, True)).any())
+
+
+def _adopt(
+    search: Search, populations: dict[int, Population], incumbent: Population | None
+) -> None:
+    settings, progress = search.settings, search.progress
+    search.islands.replace(populations)
+    search.incumbent = incumbent
+    progress.evaluations += settings.populations * settings.population_size + bool(incumbent)
+    progress.forget_the_best()
+    progress.observe(float(search.islands.wait()[-1]), search.seconds)
+    if incumbent:
+        progress.observe_overall(float(incumbent.fitness[0]), search.seconds)
