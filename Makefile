@@ -5,7 +5,8 @@ PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadgroup
 # The stand-in driver has an environment of its own, so that nothing else can find it.
 STANDIN := $(CURDIR)/.venv-cuda/standin
 
-.PHONY: demo test test-cuda test-races test-emulated lint speed card compare
+.PHONY: demo test test-cuda test-races test-emulated test-versions test-lowest test-newest
+.PHONY: lint speed card compare
 
 demo: .venv/core
 	mkdir -p build
@@ -25,6 +26,22 @@ test-races: .venv/test
 # On Debian for x86-64, with the packages qemu-user and gcc-aarch64-linux-gnu.
 test-emulated: .venv/test .venv-arm/ready
 	BRKGA_ARM_ROOT="$(CURDIR)/.venv-arm" $(BIN)/python $(PYTEST) -m emulated --no-skips
+
+test-versions: test-lowest test-newest
+
+# The oldest Python, and of each dependency the lowest version that pyproject.toml allows.
+test-lowest: .venv/dev
+	$(BIN)/uv venv --quiet --clear --python 3.11 .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct -e '.[test]'
+	.venv-lowest/bin/python $(PYTEST)
+
+# NEWEST=path names another Python than the newest that can be installed.
+test-newest: .venv/dev
+	python="$(or $(NEWEST),$$(tests/newest_python.sh "$(CURDIR)/.venv-python" $(BIN)/uv))" && \
+		$(BIN)/uv venv --quiet --clear --python "$$python" .venv-newest
+	$(BIN)/uv pip install --quiet --python .venv-newest -e '.[test]'
+	.venv-newest/bin/python --version
+	.venv-newest/bin/python $(PYTEST)
 
 # mypy and import-linter need the package in its installed shape, so they get a copy of it.
 lint: .venv/dev .venv/test

@@ -79,7 +79,8 @@ def _cross(
             # np.where(coins < threshold, parent, child), but free of its unpredictable branches.
             difference = bits[parents[rows, parent]]
             difference ^= child
-            difference *= coins < thresholds[parent]
+            if thresholds[parent] < 2**16:  # with a number that no coin can hold, NumPy 2.0 crashes
+                difference *= coins < thresholds[parent]
             child ^= difference
         out[rows] = child.view(np.float32)
 
