@@ -12,9 +12,13 @@ from ..support import ROOT
 
 pytestmark = pytest.mark.emulated
 
+# These choose code for the real CPU, and NumPy's import fails on one that cannot run it.
+HOST_CPU_VARIABLES = "OPENBLAS_CORETYPE", "NPY_ENABLE_CPU_FEATURES", "NPY_DISABLE_CPU_FEATURES"
+
 
 def output_of(python, *arguments, **environment):
-    command, environment = [*python, *arguments], os.environ | environment
+    inherited = {name: text for name, text in os.environ.items() if name not in HOST_CPU_VARIABLES}
+    command, environment = [*python, *arguments], inherited | environment
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, timeout=900)
     assert done.returncode == 0, (done.stdout + done.stderr).decode()
     return done.stdout
