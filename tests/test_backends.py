@@ -1,5 +1,7 @@
 """What our own backends do beyond the conformance checks."""
 
+import re
+import subprocess
 import time
 from dataclasses import replace
 
@@ -102,3 +104,23 @@ def test_a_failed_probe_is_repeated_after_ten_minutes_and_a_good_one_never(
         return discovery._problem(0, discovery.native_devices()[0]) is None
 
     assert [usable_at(seconds) for seconds in (0, 599, 601, 10**6)] == [False, False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("messages", "expected"),
+    [
+        (
+            "RuntimeError: no build\n\nerror: unknown target CPU 'generic'\n\n(options: -I cl)\n",
+            r"\(error: unknown target CPU 'generic'\); .* pocl-opencl-icd\)$",
+        ),
+        ("Traceback:\n  File probe.py\nMemoryError: no room\n", r"\(MemoryError: no room\)$"),
+        ("", r"\(exit status -6\)$"),
+    ],
+    ids=["build", "exception", "abort"],
+)
+def test_a_failed_probe_names_its_cause(opencl, monkeypatch, messages, expected):
+    from brkga_core.backends.opencl import discovery
+
+    failed = subprocess.CompletedProcess([], -6, b"", messages.encode())
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: failed)
+    assert re.search(expected, discovery._probe(0))

@@ -112,6 +112,17 @@ def _probe(index: int) -> str | None:
         return None
     if done.returncode == -signal.SIGINT:  # Ctrl-C reached the probe first; that is no verdict
         raise KeyboardInterrupt
-    lines = done.stderr.decode(errors="replace").strip().splitlines()
-    reason = lines[-1] if lines else f"exit status {done.returncode}"
-    return f"a test kernel failed ({reason})"
+    return _explained(done.stderr.decode(errors="replace"), done.returncode)
+
+
+def _explained(messages: str, status: int) -> str:
+    """A failed build ends with its options, and the cause is in the compiler's log above them."""
+    lines = messages.strip().splitlines() or [f"exit status {status}"]
+    reason = next((line for line in lines if "error: " in line), lines[-1])
+    problem = f"a test kernel failed ({reason})"
+    if "unknown target CPU" in reason:
+        problem += (
+            "; this PoCL is older than the CPU, so use the native backend, or install your "
+            "system's PoCL (on Debian, pocl-opencl-icd)"
+        )
+    return problem
