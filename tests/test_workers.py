@@ -318,3 +318,36 @@ def test_dask_is_sent_the_decoder_once_a_worker(monkeypatch):
         result = brkga.solve(key_sum, 9, workers=client, **SMALL)
         assert sorted(receivers) == sorted(client.nthreads())
     assert account(result) == account(brkga.solve(key_sum, 9, **SMALL))
+
+
+class Overload(Exception):
+    def __init__(self, truck, load):
+        super().__init__(f"truck {truck} carries {load}")
+        self.truck = truck
+
+
+def test_an_exception_with_arguments_of_its_own_arrives_from_a_worker():
+    def overloaded(_):
+        raise Overload(3, 99)
+
+    with pytest.raises(Overload, match="truck 3 carries 99") as caught:
+        brkga.solve(overloaded, 5, workers=2, **SMALL)
+    assert caught.value.truck == 3
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_workers_ignore_signals_from_their_start(tmp_path, name):
+    script = f"""
+import multiprocessing, os, signal, brkga_core as brkga
+from brkga_core._decoding.host.pool import WorkerPool
+spawn = WorkerPool._spawn
+def spawn_and_signal(pool):
+    spawn(pool)
+    for child in multiprocessing.active_children():
+        os.kill(child.pid, signal.{name})
+WorkerPool._spawn = spawn_and_signal
+print(brkga.solve(lambda keys: 0, 3, generations=2, workers=2).stop_reason)
+print(signal.pthread_sigmask(signal.SIG_BLOCK, []))
+"""
+    done = run_script(tmp_path, script)
+    assert (done.stdout, done.stderr) == ("generations\nset()\n", "")

@@ -3,11 +3,13 @@
 import atexit
 import multiprocessing
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from types import ModuleType
@@ -19,7 +21,7 @@ from brkga_core._base.rounding import ceil_div
 
 from ..forms import HostCode
 from ..pickling import pickled
-from .worker import Failure, SharedRows, serve
+from .worker import PARENTS_SIGNALS, Failure, SharedRows, serve
 
 _POLL_SECONDS = 0.05  # between looks at whether to halt, and whether a worker has died
 _GRACE_SECONDS = 0.5  # for a halted worker to finish its row, before it is killed
@@ -97,7 +99,7 @@ class WorkerPool:
         if multiprocessing.current_process().daemon:
             raise BackendError("a daemon process cannot start workers: set workers=1")
         context = multiprocessing.get_context("spawn")
-        with _main_module_hidden():
+        with _main_module_hidden(), _signals_blocked():
             for _ in range(self._workers):
                 ours, theirs = context.Pipe()
                 process = context.Process(target=serve, args=(theirs, self._shared), daemon=True)
@@ -178,3 +180,17 @@ def _main_module_hidden() -> Iterator[None]:
         yield
     finally:
         sys.modules["__main__"] = main
+
+
+@contextmanager
+def _signals_blocked() -> Iterator[None]:
+    """Workers inherit the block, which covers their imports, until they can ignore the signals."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # the first spawn would start it, and that lifts the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, PARENTS_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

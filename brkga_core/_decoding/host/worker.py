@@ -4,12 +4,13 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.sharedctypes import RawArray
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import cloudpickle
 import numpy as np
@@ -18,6 +19,8 @@ from brkga_core._base.errors import BackendError
 from brkga_core._base.keys import Array, Fitness, Keys
 
 from .rows import decode_rows
+
+PARENTS_SIGNALS = signal.SIGINT, signal.SIGTERM  # workers leave these to it: it may save the run
 
 
 class SharedRows:
@@ -63,23 +66,33 @@ class Failure:
     def __init__(self, error: BaseException) -> None:
         self._traceback = "\n" + "".join(traceback.format_exception(error))
         self._summary = f"{type(error).__name__}: {error}"
-        self._pickled = b""
+        self._pickled = self._pickled_parts = b""
         with suppress(Exception):
             self._pickled = cloudpickle.dumps(error)
+            self._pickled_parts = cloudpickle.dumps((type(error), error.args, vars(error)))
 
     def throw(self) -> NoReturn:
         """Raise the worker's exception here, with its traceback as the cause."""
-        try:
-            error = pickle.loads(self._pickled)
-        except Exception:  # not every exception survives pickling
-            error = BackendError(f"the decoder raised {self._summary}")
-        raise error from WorkerTraceback(self._traceback)
+        raise self._rebuilt() from WorkerTraceback(self._traceback)
+
+    def _rebuilt(self) -> BaseException:
+        with suppress(Exception):
+            return cast(BaseException, pickle.loads(self._pickled))
+        with suppress(Exception):  # pickle calls the constructor with `args`, which it may not take
+            kind, args, attributes = pickle.loads(self._pickled_parts)
+            error: BaseException = kind.__new__(kind)
+            error.args = args
+            vars(error).update(attributes)
+            return error
+        return BackendError(f"the decoder raised {self._summary}")
 
 
 def serve(pipe: Connection, shared: SharedRows) -> None:
     """Say hello, take the decoder, then decode shares of rows until the pipe closes."""
-    for number in signal.SIGINT, signal.SIGTERM:  # the parent's business: it may save the run
+    for number in PARENTS_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
+    if sys.platform != "win32":  # or programs that the decoder starts would inherit the block
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, PARENTS_SIGNALS)
     threading.Thread(target=_leave_with_the_parent, daemon=True).start()
     keys, orders, fitness = shared.arrays()
     with suppress(EOFError, OSError):
