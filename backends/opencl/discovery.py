@@ -122,7 +122,7 @@ def _explained(messages: str, status: int) -> str:
     problem = f"a test kernel failed ({reason})"
     if "unknown target CPU" in reason:
         problem += (
-            "; this PoCL is older than the CPU, so use the native backend, or install your "
-            "system's PoCL (on Debian, pocl-opencl-icd)"
+            "; this driver, PoCL, is older than the CPU. If no other OpenCL device works, use the "
+            "native backend, or install your system's PoCL (on Debian, pocl-opencl-icd)"
         )
     return problem
