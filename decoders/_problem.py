@@ -6,7 +6,6 @@ import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
@@ -240,8 +239,8 @@ def solve_instance(
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
         raise InputError(f"maximize cannot be changed for {identity()['problem']}")
     try:
-        with closing(Run(as_runnable(method.decoder), method.n, request)) as run:
-            result = run.to_a_stop(request.callback, observer)
+        run = Run(as_runnable(method.decoder), method.n, request)
+        result = run.to_the_end(request.callback, observer)
     except BaseException as error:
         if so_far := attached_result(error):
             replace_attached_result(error, _with_solution(so_far, method))

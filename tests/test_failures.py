@@ -196,3 +196,33 @@ def test_a_large_instances_solution_is_built_by_compiled_code(
     monkeypatch.setattr(module, bound, 0)
     monkeypatch.delattr(_replay, "on_host")
     assert instance.solve(decoder, generations=2, seed=1).solution == in_python
+
+
+@pytest.mark.parametrize("culprit", ["improve", "decoder"])
+def test_a_job_that_ran_out_of_time_gives_no_worse_answer_when_run_again(clock, tmp_path, culprit):
+    """Its best is from a step that was cut short, and so is in no population."""
+    calls, path = count(1), tmp_path / "run.ckpt"
+    lucky = []
+
+    def decoder(keys):
+        if culprit == "decoder" and next(calls) == 25:
+            clock.now += 9
+            lucky.append(keys.tolist())
+        return -1 if keys.tolist() in lucky else key_sum(keys)
+
+    improve = clock.slow(lambda keys: keys / 64, 1) if culprit == "improve" else None
+    job = {"improve": improve, "time_limit": 2.5, "elites": 9, "checkpoint": path, **SMALL}
+    first, *again = (brkga.solve(decoder, 30, resume=True, **job) for _ in range(3))
+    assert first.fitness < 1
+    for result in again:
+        assert (result.fitness, result.keys.tolist()) == (first.fitness, first.keys.tolist())
+
+
+def test_a_chromosome_from_a_step_that_was_cut_short_is_checked_on_a_resume(clock, tmp_path):
+    job = {"time_limit": 2.5, "checkpoint": tmp_path / "run.ckpt", "resume": True, **SMALL}
+    job["improve"] = clock.slow(lambda keys: keys / 64, 1)
+    brkga.solve(key_sum, 30, **job)
+    with pytest.warns(RuntimeWarning, match="decoded again|kept as"):
+        result = brkga.solve(lambda keys: max(key_sum(keys), 1), 30, **job)
+    assert result.fitness == 1
+    assert [text in " ".join(result.notes) for text in ("decoded again", "kept as")] == [True] * 2

@@ -10,6 +10,7 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._engine import interrupts
+from brkga_core._engine.islands import Islands
 
 from .support import account, key_sum, run_script
 
@@ -173,3 +174,38 @@ def ready():
             assert child.poll() in (130, -signal.SIGINT)
         finally:
             child.kill()
+
+
+@pytest.mark.filterwarnings("ignore:no checkpoint was written")
+@pytest.mark.parametrize("pause", [1, 3])
+def test_a_second_press_breaks_into_the_decoding_for_a_checkpoints_identity(press, tmp_path, pause):
+    calls = count(1)
+
+    def hanging(_):
+        assert next(calls) == 1, "it was called again"
+        press(0)
+        press(pause)
+
+    with pytest.raises(KeyboardInterrupt):
+        brkga.solve(hanging, 5, checkpoint=tmp_path / "run.ckpt")
+
+
+@pytest.mark.parametrize("call", [1, 10], ids=["identity", "stored fitness"])
+def test_a_press_ends_the_checks_of_a_resume(tmp_path, call):
+    calls, path = count(1), tmp_path / "run.ckpt"
+    brkga.solve(key_sum, 5, generations=2, checkpoint=path, **SMALL)
+
+    def pressing(keys):
+        if next(calls) == call:
+            signal.raise_signal(signal.SIGINT)
+        return key_sum(keys)
+
+    with pytest.raises(KeyboardInterrupt):
+        brkga.solve(pressing, 5, resume=path)
+
+
+def test_a_press_while_the_backend_closes_keeps_the_result(monkeypatch):
+    monkeypatch.setattr(Islands, "close", lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt) as caught:
+        brkga.solve(key_sum, 5, generations=4, **SMALL)
+    assert caught.value.brkga_result.generations == 4

@@ -1,6 +1,6 @@
 """The two ways to run a search: `solve` to the end, and `Brkga` step by step."""
 
-from contextlib import closing, suppress
+from contextlib import suppress
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -48,8 +48,7 @@ def solve(
     request = Request.of(
         settings, config, resume, initial=initial, callback=callback, improve=improve
     )
-    with closing(Run(as_runnable(decoder), n, request)) as run:
-        return run.to_a_stop(callback)
+    return Run(as_runnable(decoder), n, request).to_the_end(callback)
 
 
 @public("brkga_core")

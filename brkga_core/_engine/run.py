@@ -3,7 +3,7 @@
 import signal
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from brkga_core.backend import Halted, Population
 
 from .checkpoints.saver import Saver
 from .communicator import communicator_for
-from .failures import attach_result, finished_rows
+from .failures import attach_result, attached_result, finished_rows
 from .hints import hints
 from .loop import Loop
 from .profile import Profiler
@@ -89,6 +89,19 @@ class Run:
                 result = self.verified(result)
         if self._interrupts.ends_the_program:
             raise attach_result(KeyboardInterrupt(), result, self.saver.saved_in)
+        return result
+
+    def to_the_end(self, callback: Callback | None, observer: Observer | None = None) -> Result:
+        """As `to_a_stop`, and then close. That can take long enough for a Ctrl-C to fall in it."""
+        result = None
+        try:
+            with closing(self):
+                result = self.to_a_stop(callback, observer)
+        except KeyboardInterrupt as stop:
+            result = result or attached_result(stop.__context__ or stop)
+            if result and not attached_result(stop):
+                attach_result(stop, result, self.saver.saved_in)
+            raise
         return result
 
     @contextmanager
@@ -214,6 +227,8 @@ class Run:
                 reason = loop.to_a_stop(callback, observer)
                 with self._interrupts.shielding():
                     self.saver.save_or_warn()
+                    if search.cut_short and reason in ("time_limit", "interrupted"):
+                        search.keep_partial_work(decoded=0)
                 return reason
         except (Halted, KeyboardInterrupt) as stop:
             with search.communicator.sharing_errors():
@@ -229,6 +244,8 @@ class Run:
     def _keep(self, partial: Halted | None) -> None:
         """After a stop in the middle of a step: save the search, and then count `partial` work."""
         with self._interrupts.shielding():
+            if partial:
+                self.search.set_partial_work_aside(partial)
             self.saver.save_after_a_stop()
             if partial:
-                self.search.keep_partial_work(partial)
+                self.search.keep_partial_work(partial.decoded)

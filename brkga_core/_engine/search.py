@@ -58,6 +58,9 @@ class Search:
         self.is_whole = True
         #: The best chromosome from before a restart or a shake, or from work that was cut short.
         self.incumbent: Population | None = None
+        #: The best from work that was cut short, for checkpoints. A resumed search does that work
+        #: again, so this counts only when that search is cut short too.
+        self.cut_short: Population | None = None
         self.past_seconds = 0.0
         self._running_since: float | None = None
         self._improver = improver
@@ -152,15 +155,20 @@ class Search:
 
         self._apply(over_worst)
 
-    def keep_partial_work(self, halt: Halted) -> None:
-        """Count the chromosomes that were decoded before a halt, and keep the best of them."""
+    def set_partial_work_aside(self, halt: Halted) -> None:
+        """Note the best that was decoded before a halt, and leave the search as it is."""
+        found = [self.cut_short, *self.communicator.allgather(halt.best)]
+        if parts := [part for part in found if part is not None]:
+            self.cut_short = best_of(parts, 1, self.settings.maximize)
+
+    def keep_partial_work(self, decoded: int) -> None:
+        """Count the chromosomes that were decoded before a halt, and keep what was set aside."""
         if self.islands.has_backend:
             # Drop those of generations that other ranks did not finish.
             self.islands.backend.extremes()
-        for decoded, best in self.communicator.allgather((halt.decoded, halt.best)):
-            self.progress.evaluations += decoded
-            if best is not None:
-                self.incumbent = self._best_with_incumbent([best], 1)
+        self.progress.evaluations += sum(self.communicator.allgather(decoded))
+        if self.cut_short is not None:
+            self.incumbent, self.cut_short = self._best_with_incumbent([self.cut_short], 1), None
         if self.has_answer:
             self.progress.observe(float(self.best(1).fitness[0]), self.seconds)
 

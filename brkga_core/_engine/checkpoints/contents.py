@@ -49,6 +49,8 @@ def checkpoint_of(
     }
     if len(populations) > 1:  # only an exchange lets the slots show
         arrays["slots"] = np.array(slots, np.float64)
+    if search.cut_short and progress.beats(search.cut_short.fitness[0], progress.best):
+        arrays["cut_short_keys"], arrays["cut_short_fitness"] = search.cut_short
     return Checkpoint(path, header, arrays)
 
 
@@ -64,6 +66,10 @@ def load_into(search: Search, saved: Checkpoint) -> None:
     search.islands.replace({k: by_slot(parts[k], slots[k]) for k in search.islands.held})
     search.islands.wait()
     search.incumbent = parts[count] if len(parts) > count else None
+    if "cut_short_keys" in saved.arrays:
+        search.cut_short = Population(
+            saved.arrays["cut_short_keys"], saved.arrays["cut_short_fitness"]
+        )
     search.progress, search.past_seconds = stored_progress(saved)
     search.started = True
 

@@ -55,6 +55,9 @@ def _probe(search: Search) -> float | None:
     try:
         fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
     except Halted:
+        interrupts = search.halt_request.interrupts
+        if interrupts.is_catching and interrupts.broke_in:  # the decoder may hang again
+            raise KeyboardInterrupt from None
         fitness = [math.nan, math.nan]
     first, second = search.communicator.broadcast(fitness)
     return first if first == second and math.isfinite(first) else None

@@ -122,7 +122,7 @@ class Saver:
         failure = search.communicator.broadcast(failure)
         if kept:
             advice = "" if self._has_resumed else f"; {_HOW_TO_RESUME}"
-            warn(f"{path} was there already, and is kept as {kept.name}{advice}")
+            self._tell(f"{path} was there already, and is kept as {kept.name}{advice}")
         if failure:
             raise InputError(failure)
 

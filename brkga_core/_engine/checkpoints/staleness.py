@@ -22,10 +22,13 @@ def refresh_if_stale(search: Search) -> bool:
     step = _affordable_step(search)
     tested = {index: _every(step, rows) for index, rows in stored.items()}
     decoded = {index: search.islands.backend.decode(rows.keys) for index, rows in tested.items()}
-    incumbent = _incumbent_again(search)
+    incumbent = _decoded_again(search, search.incumbent)
+    cut_short = _decoded_again(search, search.cut_short)
     pairs = [(tested[index], decoded[index]) for index in tested]
     if search.incumbent and incumbent:
         pairs.append((search.incumbent, incumbent))
+    if search.cut_short and cut_short:
+        pairs.append((search.cut_short, cut_short))
     if not any(search.communicator.allgather(any(_differ(search, *pair) for pair in pairs))):
         return False
     if step > 1:
@@ -33,6 +36,7 @@ def refresh_if_stale(search: Search) -> bool:
             index: search.islands.backend.decode(rows.keys) for index, rows in stored.items()
         }
     _adopt(search, decoded, incumbent)
+    search.cut_short = cut_short
     return True
 
 
@@ -47,10 +51,11 @@ def _every(step: int, rows: Population) -> Population:
     return Population(rows.keys[::step], rows.fitness[::step])
 
 
-def _incumbent_again(search: Search) -> Population | None:
+def _decoded_again(search: Search, kept: Population | None) -> Population | None:
+    """For a chromosome outside the populations, which every rank has."""
     decoded = None
-    if search.incumbent and search.communicator.rank == 0:
-        decoded = search.islands.backend.decode(search.incumbent.keys)
+    if kept and search.communicator.rank == 0:
+        decoded = search.islands.backend.decode(kept.keys)
     return search.communicator.broadcast(decoded)
 
 
