@@ -239,8 +239,7 @@ def solve_instance(
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
         raise InputError(f"maximize cannot be changed for {identity()['problem']}")
     try:
-        run = Run(as_runnable(method.decoder), method.n, request)
-        result = run.to_the_end(request.callback, observer)
+        result = Run(as_runnable(method.decoder), method.n, request).to_the_end(observer)
     except BaseException as error:
         if so_far := attached_result(error):
             replace_attached_result(error, _with_solution(so_far, method))

@@ -48,7 +48,7 @@ def solve(
     request = Request.of(
         settings, config, resume, initial=initial, callback=callback, improve=improve
     )
-    return Run(as_runnable(decoder), n, request).to_the_end(callback)
+    return Run(as_runnable(decoder), n, request).to_the_end()
 
 
 @public("brkga_core")

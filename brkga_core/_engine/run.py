@@ -91,12 +91,12 @@ class Run:
             raise attach_result(KeyboardInterrupt(), result, self.saver.saved_in)
         return result
 
-    def to_the_end(self, callback: Callback | None, observer: Observer | None = None) -> Result:
+    def to_the_end(self, observer: Observer | None = None) -> Result:
         """As `to_a_stop`, and then close. That can take long enough for a Ctrl-C to fall in it."""
         result = None
         try:
             with closing(self):
-                result = self.to_a_stop(callback, observer)
+                result = self.to_a_stop(self._request.callback, observer)
         except KeyboardInterrupt as stop:
             result = result or attached_result(stop.__context__ or stop)
             if result and not attached_result(stop):

@@ -266,7 +266,6 @@ class Search:
             draws=Draws(self.settings.seed, self.progress.generation, population),
             elites=self._elite_count(),
             permutations=self.decoder.input == "permutation",
-            should_halt=self.halt_request.is_set,
             granting=self.halt_request.granting,
         )
 

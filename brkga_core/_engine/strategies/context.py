@@ -23,7 +23,6 @@ class Context:
     draws: Draws
     elites: int
     permutations: bool  # whether the decoder takes them
-    should_halt: Callable[[], bool] = lambda: False
     #: Within it, a halt is put off for a moment.
     granting: Callable[[], AbstractContextManager[None]] = nullcontext
     evaluations: int = field(default=0, init=False)
@@ -41,7 +40,7 @@ class Context:
 
     def halt_if_due(self) -> None:
         """For a strategy to call in each loop that may be long."""
-        if self.should_halt():
+        if self.backend.setup.should_halt():
             raise Halted(0, None)
 
     def best_first(self, fitness: Fitness) -> Array:

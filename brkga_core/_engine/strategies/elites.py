@@ -75,7 +75,7 @@ def improve(context: Context, population: Population, improver: Improver) -> Pop
     elites = population.keys[: context.elites]
     genes: Array = argsort(elites) if context.permutations else elites.copy()
     for row in genes:
-        if context.should_halt():
+        if context.backend.setup.should_halt():
             with context.granting():  # what it has improved so far may be the run's answer
                 _admit(context, population, genes)
             raise Halted(0, None)
