@@ -17,6 +17,7 @@ from ._decoding.c_decoder import c_decoder
 from ._decoding.decoder import Decoder
 from ._decoding.decorator import decoder
 from ._decoding.launch_decoder import DeviceBatch, launch_decoder
+from ._decoding.outcome import Outcome
 from ._engine import Brkga, solve
 from ._engine.result import Result
 from .backend import Backend, Population
@@ -36,6 +37,7 @@ __all__ = [
     "Decoder",
     "DeviceBatch",
     "InputError",
+    "Outcome",
     "Population",
     "Result",
     "TimeToTarget",

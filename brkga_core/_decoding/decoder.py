@@ -63,6 +63,11 @@ class RunnableDecoder(Decoder, Portable):
         return self.input == "keys"
 
     @property
+    def returns_outcomes(self) -> bool:
+        """Whether it is known to give solutions: from its code, or from having been seen to."""
+        return False
+
+    @property
     def batch(self) -> Batch:
         return self._batch
 
@@ -73,6 +78,14 @@ class RunnableDecoder(Decoder, Portable):
     @abstractmethod
     def host_code(self, n: int) -> HostCode:
         """The form that the host runs, for chromosomes of `n` keys."""
+
+    def solution_code(self, n: int) -> HostCode:
+        """A form for the host that builds the solution too, if it `returns_outcomes`."""
+        return self.host_code(n)
+
+    def with_data_as_now(self) -> Self:
+        """For `solution_code`: with a copy of its data, if the search works on such a copy."""
+        return self
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode | None:
         """The C form for a device with or without double precision, if there is one."""

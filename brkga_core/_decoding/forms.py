@@ -1,7 +1,7 @@
 """The forms in which a decoder takes its chromosomes, and in which the host calls it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +18,13 @@ KeyType = type[np.float32] | type[np.float64]
 Verifier = Callable[[Keys, float, Callable[[Keys], float], float], str | None]
 
 
+@dataclass
+class Returns:
+    """What a decoder has been seen to return, here or in a worker."""
+
+    outcomes: bool = False
+
+
 @dataclass(frozen=True)
 class HostCode:
     """A decoder as the host runs it: a function of the genes alone."""
@@ -31,3 +38,4 @@ class HostCode:
     #: The function also takes an array for the fitness and a test of whether to halt, and returns
     #: the number of rows that it has decoded.
     halts: bool = False
+    returns: Returns = field(default_factory=Returns)

@@ -11,9 +11,9 @@ import numpy as np
 from brkga_core._base.errors import InputError
 
 from .decoder import RunnableDecoder
-from .forms import Batch, Function, HostCode, Input, KeyType
+from .forms import Batch, Function, HostCode, Input, KeyType, Returns
 
-_NOT_PICKLED = "_findable", "__annotations__", "__annotate__"
+_NOT_PICKLED = "_findable", "_returns", "__annotations__", "__annotate__"
 
 
 class PythonDecoder(RunnableDecoder):
@@ -47,6 +47,19 @@ class PythonDecoder(RunnableDecoder):
     @property
     def has_narrow_keys(self) -> bool:
         return self.input == "keys" and self._dtype is not np.float64
+
+    @property
+    def returns_outcomes(self) -> bool:
+        return self._returns.outcomes
+
+    @cached_property
+    def _returns(self) -> Returns:
+        return Returns()
+
+    def bind(self, /, **data: Any) -> Self:
+        bound = super().bind(**data)
+        vars(bound).pop("_returns", None)  # with other data it may return something else
+        return bound
 
     @property
     def _is_an_unbound_method(self) -> bool:
@@ -103,6 +116,7 @@ class PythonDecoder(RunnableDecoder):
             self._batch,
             write_back=self._write_back,
             key_type=self._dtype or np.float32,
+            returns=self._returns,
         )
 
 

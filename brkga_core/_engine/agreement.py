@@ -1,7 +1,10 @@
 """Whether a chromosome that is decoded again has the fitness that it had."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from brkga_core._base.errors import BrkgaError
 from brkga_core._base.keys import Array, Fitness
 
 from .search import Search
@@ -24,8 +27,8 @@ def agree(search: Search, before: Fitness, now: Fitness, is_strict: bool) -> Arr
 
 def _scale(search: Search) -> float:
     """Near an optimum of 0, a rounding error is large beside the best, but not beside the worst."""
-    if not (search.started and search.islands.has_backend):
-        return 1.0
-    size = search.settings.population_size
-    worst = abs(float(search.islands.backend.read(0, size - 1, size).fitness[0]))
+    size, worst = search.settings.population_size, 1.0
+    with suppress(BrkgaError):  # a deferred solution may be read after the search is closed
+        if search.started and search.islands.has_backend:
+            worst = abs(float(search.islands.backend.read(0, size - 1, size).fitness[0]))
     return worst if 0 < worst < 1 else 1.0

@@ -10,7 +10,7 @@ from brkga_core._decoding.decoder import Decoder
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.forms import Function
 from brkga_core._io.files import PathLike
-from brkga_core._settings.checks import whole
+from brkga_core._settings.checks import plain, switch, whole
 from brkga_core.backend import Population
 
 from .failures import attached_result, finished_rows
@@ -30,6 +30,7 @@ def solve(
     improve: Improver | None = None,
     config: PathLike | None = None,
     resume: PathLike | bool | None = None,
+    progress: bool = False,
     **settings: Any,
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
@@ -42,11 +43,18 @@ def solve(
     config: a TOML file of settings, which keywords override.
     resume: a checkpoint to go on from, with its settings unless keywords override them.
         True goes on from the `checkpoint` setting if that file exists, and else starts afresh.
+    progress: show a bar in a terminal or a notebook, and else print a line now and then.
 
     An exception that ends the run has the best so far as its `brkga_result`, if there is one.
     """
     request = Request.of(
-        settings, config, resume, initial=initial, callback=callback, improve=improve
+        settings,
+        config,
+        resume,
+        initial=initial,
+        callback=callback,
+        improve=improve,
+        progress=progress,
     )
     return Run(as_runnable(decoder), n, request).to_the_end()
 
@@ -69,10 +77,17 @@ class Brkga:
         improve: Improver | None = None,
         config: PathLike | None = None,
         resume: PathLike | bool | None = None,
+        progress: bool = False,
         **settings: Any,
     ) -> None:
         request = Request.of(
-            settings, config, resume, initial=initial, improve=improve, stepwise=True
+            settings,
+            config,
+            resume,
+            initial=initial,
+            improve=improve,
+            progress=progress,
+            stepwise=True,
         )
         self._run = Run(as_runnable(decoder), n, request)
         self._search = self._run.search
@@ -100,9 +115,13 @@ class Brkga:
                 if any(self._search.communicator.allgather(self._run.saver.is_due())):
                     self._run.saver.save_or_warn()
 
-    def run(self, callback: Callback | None = None) -> Result:
-        """Go on until a stopping rule fires. The rules count from the start of the search."""
-        return self._run.to_a_stop(callback)
+    def run(self, callback: Callback | None = None, *, progress: bool | None = None) -> Result:
+        """Go on until a stopping rule fires. The rules count from the start of the search.
+
+        progress: as for `solve`. By default it is what the constructor was given.
+        """
+        shown = None if progress is None else switch("progress", plain(progress))
+        return self._run.to_a_stop(callback, shows_progress=shown)
 
     def exchange_elites(self, count: int | None = None) -> None:
         """Copy each population's best, `exchange_count` by default, over the others' worst."""
@@ -148,7 +167,7 @@ class Brkga:
 
     def result(self) -> Result:
         """The best so far, and the run's counts and history."""
-        return self._run.verified(self._run.result())
+        return self._run.finished(self._run.result())
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint now."""

@@ -33,10 +33,14 @@ class Request:
     resume: Checkpoint | None = None
     #: Whether the same call would have started afresh, were there no checkpoint yet.
     resume_is_optional: bool = False
+    progress: bool = False  # whether to show it
     stepwise: bool = False  # whether the user drives the search, through `Brkga`
     #: Of a built-in problem. It is a function because it is slow, and only checkpoints need it.
     instance_identity: Callable[[], Identity] | None = None
     began: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        checks.switch("progress", checks.plain(self.progress))
 
     @classmethod
     def of(

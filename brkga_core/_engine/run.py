@@ -3,8 +3,7 @@
 import signal
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from brkga_core._base.errors import InputError
 from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
-from brkga_core._io.progress import Observer
+from brkga_core._io.progress import Observer, showing_progress
 from brkga_core._settings.effects import Use, without_effect
 from brkga_core._settings.settings import checked
 from brkga_core.backend import Halted, Population
@@ -24,8 +23,9 @@ from .hints import hints
 from .loop import Loop
 from .profile import Profiler
 from .request import Callback, Request
-from .result import Result
+from .result import Result, with_notes
 from .search import Search
+from .solutions import Solutions
 from .verifying import Verification
 
 _NO_ANSWER_IN_TIME = (
@@ -57,6 +57,7 @@ class Run:
                 raise
         self._profiler = Profiler(self.search)
         self._verification = Verification(self.search)
+        self._solutions = Solutions(self.search, request.runs_user_code, bool(request.resume))
         self._setup_seconds = time.perf_counter() - request.began
 
     def save_if_behind(self) -> None:
@@ -73,20 +74,26 @@ class Run:
         self._chosen |= checked(changes)
         self._warn_of_idle_settings()
 
-    def to_a_stop(self, callback: Callback | None, observer: Observer | None = None) -> Result:
+    def to_a_stop(
+        self,
+        callback: Callback | None,
+        observer: Observer | None = None,
+        shows_progress: bool | None = None,
+    ) -> Result:
         """Search until a rule fires, the callback returns true, or Ctrl-C is pressed.
 
         A callback sees every generation. The `observer` is called only when we wait anyway.
         """
         search = self.search
         with search.halt_request.watching(on_terminate=bool(search.settings.checkpoint)):
-            reason = self._search_to_a_stop(callback, observer)
+            with self._progress(shows_progress) as shown:
+                reason = self._search_to_a_stop(callback, observer or shown)
             if reason == "time_limit" and not search.has_answer:
                 raise InputError(_NO_ANSWER_IN_TIME.format(search.seconds))
             with self._interrupts.shielding():
                 result = self.result(reason)
             if not self._interrupts.broke_in:  # or the decoder may hang again
-                result = self.verified(result)
+                result = self.finished(result)
         if self._interrupts.ends_the_program:
             raise attach_result(KeyboardInterrupt(), result, self.saver.saved_in)
         return result
@@ -152,18 +159,20 @@ class Run:
             if search.has_answer:
                 attach_result(error, self.result(reason), self.saver.saved_in)
 
-    def verified(self, result: Result) -> Result:
-        """With a note, if its keys do not decode to its fitness, or not under CPython."""
+    def finished(self, result: Result) -> Result:
+        """With its solution, and with a note on each check of its fitness that fails."""
         known = len(self._verification.notes)
         best = Population(result.keys[None], np.array([result.fitness]))
         stops = (Halted, KeyboardInterrupt) if self._interrupts.is_catching else (Halted,)
         try:
             with suppress(*stops), self.search.communicator.sharing_errors():
-                self._verification.check_best(best, result.stop_reason)
+                if builds_solution := self._solutions.is_due():
+                    result = self._solutions.built(result)
+                self._verification.check_best(best, result.stop_reason, builds_solution)
         except Exception as error:  # the user may have made warnings errors
             attach_result(error, result, self.saver.saved_in)
             raise
-        return replace(result, notes=(*result.notes, *self._verification.notes[known:]))
+        return with_notes(result, *self._verification.notes[known:])
 
     def result(self, stop_reason: str | None = None) -> Result:
         search, progress = self.search, self.search.progress
@@ -185,8 +194,15 @@ class Run:
             device=search.islands.device.name,
             seed=search.settings.seed,
             history=progress.history(),
+            solution=self._solutions.deferred(keys[0], float(fitness[0])),
             profile=self._profiler.phases(),
             notes=(*notes, *hints(search)),
+        )
+
+    def _progress(self, is_shown: bool | None) -> AbstractContextManager[Observer | None]:
+        is_shown = self._request.progress if is_shown is None else is_shown
+        return (
+            showing_progress() if is_shown and self.search.communicator.rank == 0 else nullcontext()
         )
 
     def _open_saver(self, request: Request) -> Saver:

@@ -16,6 +16,7 @@ from .search import Search
 _FIRST_ROWS = 3
 _MOST_SECONDS = 2.0  # for each of the two comparisons
 _SHARE_OF_TIME_LIMIT = 0.05
+_COMPILED_SPEEDUP = 1000  # roughly, over CPython with the arithmetic of compiled code
 
 _NOT_A_FUNCTION = (
     "the decoder is not deterministic, as when it draws random numbers, or something has changed "
@@ -49,11 +50,14 @@ class Verification:
             backend = self._search.islands.backend
             self._compare([backend.read(0, rank, rank + 1) for rank in ranks])
 
-    def check_best(self, best: Population, stop_reason: str | None) -> None:
-        """In mid-run it decodes only the first time, since a loop may ask at every generation."""
+    def check_best(self, best: Population, stop_reason: str | None, is_decoded: bool) -> None:
+        """In mid-run it decodes only the first time, since a loop may ask at every generation.
+
+        If the best `is_decoded` for its solution, that has checked its fitness.
+        """
         identity = best.keys.tobytes()
-        is_due = stop_reason is not None or self._best_decoded is None
-        with self._search.halt_request.granting(self._grace_seconds()):
+        is_due = not is_decoded and (stop_reason is not None or self._best_decoded is None)
+        with self._search.halt_request.granting(_grace_seconds(self._search)):
             if self._decodes_again and is_due and identity != self._best_decoded:
                 self._best_decoded = identity
                 self._decode_again(best)
@@ -64,9 +68,7 @@ class Verification:
     def _decode_again(self, best: Population) -> None:
         search = self._search
         try:
-            if self._seconds_a_call() > max(
-                search.halt_request.seconds_left, self._grace_seconds()
-            ):
+            if not (search.decoder.runs_on_device or has_time_for_a_call(search)):
                 raise Halted(0, None)
             fitness = search.islands.backend.decode(best.keys.copy()).fitness
         except Halted:
@@ -79,30 +81,12 @@ class Verification:
             self._report(best, f"gives {fitness[0]:.15g}")
 
     def _report(self, best: Population, outcome: str) -> None:
-        decoder = self._search.decoder
-        scratch = _SCRATCH.format(genes="keys" if decoder.input == "keys" else "genes")
         self._decodes_again = False
         self.notes.append(
             f"the best keys had the fitness {best.fitness[0]:.15g}, but decoding them again "
-            f"{outcome}. The likely cause: {scratch if decoder.changes_genes else _NOT_A_FUNCTION}"
+            f"{outcome}. The likely cause: {likely_cause(self._search)}"
         )
         warn(self.notes[-1])
-
-    def _grace_seconds(self) -> float:
-        return max(GRACE_SECONDS, _SHARE_OF_TIME_LIMIT * (self._search.settings.time_limit or 0))
-
-    def _seconds_a_call(self) -> float:
-        """An estimate for a decoder on the host, which cannot be stopped half-way."""
-        search, workers = self._search, self._search.settings.workers
-        if search.decoder.runs_on_device:
-            return 0.0
-        if search.decoder.batch:
-            rows_at_once = search.settings.population_size
-        elif isinstance(workers, int):
-            rows_at_once = workers
-        else:
-            rows_at_once = usable_cores() if search.purity.has_allowed_workers else 1
-        return rows_at_once * search.seconds / max(search.progress.evaluations, 1)
 
     def _compare(self, rows: list[Population]) -> None:
         time_limit = self._search.settings.time_limit or math.inf
@@ -127,3 +111,32 @@ class Verification:
 
     def _decode(self, keys: Keys) -> float:
         return float(self._search.islands.backend.decode(keys[None].copy()).fitness[0])
+
+
+def likely_cause(search: Search) -> str:
+    """Of keys that do not decode to the fitness that they had."""
+    if not search.decoder.changes_genes:
+        return _NOT_A_FUNCTION
+    return _SCRATCH.format(genes="keys" if search.decoder.input == "keys" else "genes")
+
+
+def has_time_for_a_call(search: Search) -> bool:
+    """Of the decoder under CPython, which cannot be stopped half-way. It is an estimate."""
+    seconds = (
+        _calls_in_the_time_of_one(search) * search.seconds / max(search.progress.evaluations, 1)
+    )
+    return seconds <= max(search.halt_request.seconds_left, _grace_seconds(search))
+
+
+def _calls_in_the_time_of_one(search: Search) -> int:
+    if search.decoder.runs_on_device:
+        return _COMPILED_SPEEDUP * (search.settings.threads or usable_cores())
+    if search.decoder.batch:
+        return search.settings.population_size
+    if isinstance(search.settings.workers, int):
+        return search.settings.workers
+    return usable_cores() if search.purity.has_allowed_workers else 1
+
+
+def _grace_seconds(search: Search) -> float:
+    return max(GRACE_SECONDS, _SHARE_OF_TIME_LIMIT * (search.settings.time_limit or 0))

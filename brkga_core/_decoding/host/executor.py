@@ -26,8 +26,9 @@ _SHARES_PER_WORKER = 2  # evens out unequal workers, and few, since each message
 _MOST_REFUSALS = 2  # of a share; after that the decoder goes with it, which cannot miss
 _MOST_CACHED = 4  # lets a few searches share the workers, without filling their memory
 
-#: The keys, if the decoder changed any, and the fitness; or None for "send me the decoder".
-Reply = tuple[Keys | None, Fitness] | Failure | None
+#: The keys, if the decoder changed any, the fitness, and whether it has returned an `Outcome`; or
+#: None for "send me the decoder".
+Reply = tuple[Keys | None, Fitness, bool] | Failure | None
 
 _cached: dict[str, HostCode | bytes] = {}  # in a worker: the decoders of the latest searches
 _loading = threading.Lock()  # so that a worker's threads unpickle a decoder only once
@@ -59,7 +60,7 @@ def _decode_share(token: str, code: bytes | None, keys: Keys) -> Reply:
             return None
     except Exception as error:
         return Failure(error)
-    return (None if np.array_equal(written, keys) else written), fitness
+    return (None if np.array_equal(written, keys) else written), fitness, decoder.returns.outcomes
 
 
 class ExecutorPool:
@@ -70,6 +71,7 @@ class ExecutorPool:
         self._is_dask = hasattr(workers, "get_executor")
         self._executor: Executor = workers.get_executor(pure=False) if self._is_dask else workers
         self._code = pickled(code)
+        self._returns = code.returns
         self._takes_batches = bool(code.batch)
         self._has_decoded = False
         self._token = os.urandom(16).hex()
@@ -104,7 +106,8 @@ class ExecutorPool:
                     elif isinstance(reply, Failure):
                         reply.throw()
                     else:
-                        written, fitness[rows] = reply
+                        written, fitness[rows], has_outcomes = reply
+                        self._returns.outcomes |= has_outcomes
                         self._has_decoded = True
                         if written is not None:
                             keys[rows] = written

@@ -37,6 +37,7 @@ class WorkerPool:
 
     def __init__(self, code: HostCode, workers: int, capacity: int, n: int) -> None:
         self._pickled_code = pickled(code)
+        self._returns = code.returns
         self._workers = workers
         self._shares = workers * (1 if code.batch else _SHARES_PER_WORKER)
         self._share_rows = partial(SharedRows, capacity, n, code.input == "permutation")
@@ -119,7 +120,9 @@ class WorkerPool:
             for pipe in self._processes.keys() - self._busy:
                 if waiting:
                     self._send(pipe, (waiting.pop(0), has_orders))
-            yield from (share for _, share in self._replies(_POLL_SECONDS))
+            for _, (share, has_outcomes) in self._replies(_POLL_SECONDS):
+                self._returns.outcomes |= has_outcomes
+                yield share
             if (waiting or self._busy) and not self._shared.halted and halt():
                 self._shared.halt()
                 waiting.clear()

@@ -1,6 +1,6 @@
 """Call a host decoder on rows of keys, in this process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array, Fitness, Keys, argsort, reorder, snap
 
 from ..forms import HostCode
+from ..outcome import Outcome, fitness_of
 
 
 def decode_rows(
@@ -58,10 +59,10 @@ def _call(code: HostCode, genes: Array, fitness: Fitness, halt: Callable[[], boo
         if code.halts:
             return int(code.function(genes, fitness, halt))
         if code.batch:
-            fitness[:] = _numbers(code.function(genes), len(genes))
+            fitness[:] = _numbers(code, code.function(genes), len(genes))
             return len(genes)
         for row in genes:
-            fitness[done] = _number(code.function(row))
+            fitness[done] = _number(code, code.function(row))
             done += 1
             if halt():
                 break
@@ -71,20 +72,40 @@ def _call(code: HostCode, genes: Array, fitness: Fitness, halt: Callable[[], boo
     return done
 
 
-def _number(value: Any) -> float:
+def _number(code: HostCode, value: Any) -> float:
     try:
         if not isinstance(value, str | bytes):
             return float(value)
-    except TypeError:
-        pass
+    except TypeError:  # an Outcome is looked for only now, so that numbers do not pay for it
+        if isinstance(value, Outcome):
+            code.returns.outcomes = True
+            return _number(code, value.fitness)
     raise InputError(f"a decoder must return one number, its fitness, not {value!r:.80}")
 
 
-def _numbers(values: Any, rows: int) -> Array:
+def _numbers(code: HostCode, values: Any, rows: int) -> Array:
+    if isinstance(values, Outcome):
+        _check_solutions(values.solution, rows)
+        code.returns.outcomes = True
+        values = values.fitness
     array = np.asarray(values)
+    if array.dtype == object and array.ndim == 1 and any(isinstance(v, Outcome) for v in array):
+        code.returns.outcomes = True
+        array = np.asarray([fitness_of(value) for value in array])
     if array.shape != (rows,) or array.dtype.kind not in "biuf":
         raise InputError(
             f"a batch decoder must return one number for each of its {rows} rows, "
             f"not {array.dtype} of shape {array.shape}"
         )
     return array
+
+
+def _check_solutions(solutions: Any, rows: int) -> None:
+    is_sequence = isinstance(solutions, Sequence) or (
+        isinstance(solutions, np.ndarray) and solutions.ndim > 0
+    )
+    if solutions is not None and not (is_sequence and len(solutions) == rows):
+        raise InputError(
+            f"a batch decoder's solution must be a list or an array with one for each of its "
+            f"{rows} rows, not {solutions!r:.80}; or return a list with an Outcome for each row"
+        )

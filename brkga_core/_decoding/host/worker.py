@@ -111,7 +111,7 @@ def serve(pipe: Connection, shared: SharedRows) -> None:
             try:
                 known = orders[rows] if has_orders else None
                 decode_rows(code, keys[rows], known, fitness[rows], lambda: shared.halted)
-                reply = rows
+                reply = rows, code.returns.outcomes
             except Exception as error:
                 reply = Failure(error)
 
