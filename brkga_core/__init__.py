@@ -20,9 +20,11 @@ from ._decoding.launch_decoder import DeviceBatch, launch_decoder
 from ._decoding.outcome import Outcome
 from ._engine import Brkga, solve
 from ._engine.result import Result
+from ._io.text import TextFile
 from .backend import Backend, Population
 from .backends.registry import devices
 from .backends.sorting import segmented_sort
+from .decoders import Method, Problem, Verdict
 
 _old_pickles.alias_moved_modules()
 
@@ -37,11 +39,15 @@ __all__ = [
     "Decoder",
     "DeviceBatch",
     "InputError",
+    "Method",
     "Outcome",
     "Population",
+    "Problem",
     "Result",
+    "TextFile",
     "TimeToTarget",
     "Trial",
+    "Verdict",
     "c_decoder",
     "decoder",
     "devices",

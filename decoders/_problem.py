@@ -1,62 +1,50 @@
-"""What every built-in problem offers: to be read, generated, solved, checked and written."""
+"""`Problem`: the hooks that a problem defines, and what it can then be asked to do."""
 
 import hashlib
-import json
-import math
+import inspect
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError, unknown
-from brkga_core._base.keys import Keys
 from brkga_core._base.public import public
-from brkga_core._decoding.decoder import Decoder
-from brkga_core._decoding.decorator import as_runnable
-from brkga_core._decoding.portable import Portable
 from brkga_core._engine.checkpoints.identity import Identity, check_identity, stored_identity
-from brkga_core._engine.failures import attached_result, replace_attached_result
 from brkga_core._engine.request import Callback, Request
 from brkga_core._engine.result import Result
-from brkga_core._engine.run import Run
+from brkga_core._engine.strategies.elites import Improver
 from brkga_core._io.files import PathLike, replace_file
-from brkga_core._io.progress import Observer
-from brkga_core._io.text import TextFile
+from brkga_core._io.text import TextFile, stem_of
 from brkga_core._settings.checks import whole
+
+from ._method import Method, Solution, completed, run
+from ._mistakes import (
+    check_attributes,
+    check_returned,
+    kind_of,
+    lacks,
+    mistake,
+    require_options,
+    taking_a_solution,
+)
+from ._plain import plain, storable
+from ._reading import naming_the_file
+from ._recovering import starting_keys
+from ._solution_files import Answer, check_format_line, json_solution, json_text, stored_answer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SOLUTION_FORMAT = 1
-_FORMAT_LINE = re.compile(r"#\s*brkga\s+(\w+)\s+solution,\s*format\s+(\d{1,9})", re.IGNORECASE)
 _LARGEST_GENERATED = 10_000_000  # a round number below the 2**24 keys that a chromosome can have
 
-Solution = dict[str, Any]
-
-
-class Option(NamedTuple):
-    """A keyword of `read` that is also a flag."""
-
-    parse: Callable[[str], Any]
-    help: str
-
-
-@public("brkga_core.decoders")
-@dataclass(frozen=True)
-class Method(Portable):
-    """One way to solve an instance. `solution` and `keys` go from a chromosome and back."""
-
-    decoder: Decoder
-    n: int
-    solution: Callable[[Keys], Solution]
-    defaults: Mapping[str, Any]
-    keys: Callable[[Solution], ArrayLike] | None = None
+#: By name: what makes the value of a flag's text, or `bool` for a switch; and the flag's help.
+Options = Mapping[str, tuple[Callable[[str], Any], str]]
 
 
 @public("brkga_core.decoders")
@@ -74,32 +62,76 @@ class Verdict:
 
 @public("brkga_core.decoders")
 class Problem(ABC):
-    """An instance of a built-in problem."""
+    """An instance of a problem. A subclass defines `parse` and `make_method`, and may do more."""
 
-    #: The names of its decoders; the first gives the best answers and is the default.
-    decoders: ClassVar[tuple[str, ...]]
-    #: The keywords that `read` takes, which are also the problem's own flags.
-    options: ClassVar[Mapping[str, Option]] = {}
-    _maximize: ClassVar[bool] = False
+    #: The names of its decoders; the first is the default.
+    decoders: ClassVar[tuple[str, ...]] = ("default",)
+    #: The keywords of `parse`, which are also the problem's own flags.
+    options: ClassVar[Options] = {}
+    maximize: bool = False
     name = "instance"
     _read_from: Mapping[str, Any] = MappingProxyType({})
+    _file_digest: str | None = None
+
+    # The hooks, which a subclass defines.
+
+    @classmethod
+    def parse(cls, file: TextFile, *args: Any, **options: Any) -> Self:
+        """The instance in a file. It gets those of the `options` that were given, as keywords."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def make_method(self, name: str) -> Method:
+        """The decoder of this name, which is one of `decoders`, for this instance."""
+
+    def verdict(self, solution: Solution) -> Verdict:
+        """Cost and feasibility. The solution is plain data, as from JSON, and may be wrong."""
+        raise lacks(type(self), "verdict(self, solution)", "check a solution")
+
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        """Draw a solution on Matplotlib's axes."""
+        raise lacks(type(self), "draw(self, solution, axes)", "draw a solution")
+
+    def solution_text(self, solution: Solution) -> str:
+        """What a solution file holds; by default, JSON."""
+        return json_text(Answer(solution), kind_of(type(self)))
+
+    def parse_solution(self, file: TextFile) -> Solution:
+        """The reverse of `solution_text`."""
+        if defines(type(self), "solution_text"):
+            raise lacks(type(self), "parse_solution(self, file)", "read its own format")
+        return json_solution(file)
+
+    @classmethod
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
+        """An instance of this size, drawn with `random`."""
+        raise lacks(cls, "random_instance(cls, size, random)", "generate an instance")
+
+    def text(self) -> str:
+        """The whole instance, as `parse` reads it."""
+        raise lacks(type(self), "text(self)", "write an instance")
+
+    def conventions(self) -> dict[str, Any]:
+        """What a cost depends on that the instance's file does not say; by default, its options."""
+        return dict(self._read_from.get("options", {}))
+
+    # What callers use.
 
     @classmethod
     def read(cls, path: PathLike, **options: Any) -> Self:
         """The instance in a file, which may be gzipped. The options are the problem's own flags."""
         for name in options:
             if name not in cls.options:
-                raise unknown(f"option of {cls._kind()}", name, cls.options)
+                raise unknown(f"option of {kind_of(cls)}", name, cls.options)
+        if not defines(cls, "parse"):
+            raise lacks(cls, "parse(cls, file)", "read a file")
         file = TextFile(path)
-        try:
-            instance = cls._parse(file, **options)
-        except InputError as error:
-            if str(error).startswith(str(path)):
-                raise
-            raise file.error(str(error)) from None  # a constructor's error names no file
-        instance.name = file.stem
-        source = {"file": str(Path(path).absolute()), "options": _plain(options)}
-        instance._read_from = source  # noqa: SLF001 - it is of this class
+        with naming_the_file(path, file):
+            require_options(cls, cls.parse, options)
+            instance = cls.parse(file, **options)
+        check_returned(cls, "parse", instance, Problem)
+        check_attributes(instance)
+        note_source(instance, path, options, lambda: file.text.encode(errors="replace"))
         return instance
 
     @classmethod
@@ -107,31 +139,14 @@ class Problem(ABC):
         """A random instance."""
         size = whole(1, _LARGEST_GENERATED)("size", size)
         random = np.random.default_rng(None if seed is None else whole(0, 2**64 - 1)("seed", seed))
-        instance = cls._generate(size, random)
-        instance.name = f"{cls._kind()}{size}"
+        instance = cls.random_instance(size, random)
+        check_returned(cls, "random_instance", instance, Problem)
+        vars(instance).setdefault("name", f"{kind_of(cls)}{size}")
         return instance
 
     def write(self, path: PathLike) -> None:
         """Save the instance in the problem's usual format."""
         replace_file(path, self.text())
-
-    @abstractmethod
-    def text(self) -> str:
-        """The instance in the problem's usual format."""
-
-    def conventions(self) -> dict[str, Any]:
-        """What a cost depends on that the instance's file does not say."""
-        return {}
-
-    def identity(self) -> dict[str, Any]:
-        """What a checkpoint records of the instance: its problem, a digest, and any file.
-
-        The digest is of the instance as we write it, so its file may be moved or saved anew.
-        """
-        nameless = re.sub(r"\ANAME .*", "", self.text())
-        content = nameless + repr(sorted(self.conventions().items()))
-        digest = hashlib.sha256(content.encode()).hexdigest()
-        return {"problem": self._kind(), "digest": digest, **self._read_from}
 
     def solve(
         self,
@@ -139,144 +154,149 @@ class Problem(ABC):
         *,
         initial: Sequence[Solution] = (),
         callback: Callback | None = None,
+        improve: Improver | None = None,
         config: PathLike | None = None,
         resume: PathLike | bool | None = None,
+        progress: bool = False,
         **settings: Any,
     ) -> Result:
         """As `brkga_core.solve`, with defaults that suit the instance and a `result.solution`.
 
         `initial` has solutions to start from.
         """
-        request = Request.of(settings, config, resume, callback=callback)
-        return solve_instance(self, decoder, request, initial)
+        request = Request.of(
+            settings, config, resume, callback=callback, improve=improve, progress=progress
+        )
+        return solve_instance(self, decoder, request, [Answer(each) for each in initial])
 
     def method(self, decoder: str | None = None) -> Method:
         """A decoder, bound to this instance, with what `solve` or `Brkga` need to run it."""
-        name = self.decoders[0] if decoder is None else str(decoder).lower()
-        if name not in self.decoders:
-            raise unknown(f"{self._kind()} decoder", decoder, self.decoders)
-        method = self._method(name)
-        return replace(method, defaults={**method.defaults, "maximize": self._maximize})
+        made = self.make_method(decoder_name(self, decoder))
+        check_returned(type(self), "make_method", made, Method)
+        try:
+            return completed(made, self.maximize)
+        except InputError as error:
+            raise mistake(type(self), f"makes a Method that cannot be used: {error}") from None
 
     def check(self, solution: Solution) -> Verdict:
         """Cost and feasibility, by code that shares nothing with the decoders."""
-        try:
-            return self._check(_plain(solution))
-        except (KeyError, TypeError, AttributeError) as error:
-            raise InputError(f"this is not a {self._kind()} solution ({error!r})") from None
+        with taking_a_solution(type(self)):
+            verdict = self.verdict(plain(solution))
+        check_returned(type(self), "verdict", verdict, Verdict)
+        return verdict
 
     def read_solution(self, path: PathLike) -> Solution:
         """From the problem's solution format, or from what `brkga solve --json` printed."""
-        file = TextFile(path)
-        line, opening = next(file.numbered())
-        if opening.startswith("{"):
-            return _from_json(file)
-        if header := _FORMAT_LINE.match(opening):
-            if header[1].lower() != self._kind():
-                raise file.error(f"this solves a {header[1]} problem, not {self._kind()}", line)
-            if int(header[2]) > SOLUTION_FORMAT:
-                raise file.error(f"format {header[2]} needs a newer brkga-core", line)
-        return self._parse_solution(file)
+        return read_answer(self, path).solution
 
     def write_solution(self, solution: Solution, path: PathLike) -> None:
-        replace_file(path, self._solution_text(solution))
+        text = self.solution_text(solution)
+        check_returned(type(self), "solution_text", text, str)
+        replace_file(path, text)
 
-    def plot(self, solution: Solution, axes: "Axes") -> bool:
-        """Draw a solution. Returns false if there is nothing to draw for this instance."""
-        return False
+    def plot(self, solution: Solution, axes: "Axes | None" = None) -> bool:
+        """Draw a solution, by default in a new figure of pyplot. False if the problem cannot."""
+        if not defines(type(self), "draw"):
+            return False
+        if axes is None:
+            from matplotlib import pyplot
 
-    @classmethod
-    @abstractmethod
-    def _parse(cls, file: TextFile, **options: Any) -> Self: ...
+            _, axes = pyplot.subplots(layout="constrained")
+        self.draw(solution, axes)
+        return True
 
-    @classmethod
-    @abstractmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self: ...
 
-    @abstractmethod
-    def _method(self, name: str) -> Method:
-        """`name` is one of `decoders`."""
+def defines(problem: type[Problem], *hooks: str) -> bool:
+    """Whether it has its own version of any of these."""
+    return any(
+        inspect.getattr_static(problem, hook) is not inspect.getattr_static(Problem, hook)
+        for hook in hooks
+    )
 
-    @abstractmethod
-    def _check(self, solution: Solution) -> Verdict:
-        """The solution is of plain lists and numbers, but may be wrong in any way."""
 
-    @abstractmethod
-    def _parse_solution(self, file: TextFile) -> Solution: ...
+def can_check(instance: Problem) -> bool:
+    return defines(type(instance), "verdict", "check")
 
-    @abstractmethod
-    def _solution_text(self, solution: Solution) -> str: ...
 
-    @classmethod
-    def _kind(cls) -> str:
-        """The problem's name on the command line and in files."""
-        return cls.__name__.lower()
+def decoder_name(instance: Problem, given: str | None, request: Request | None = None) -> str:
+    """As its class spells it. By default it is that of the request's checkpoint, or the first."""
+    if given is None and request and request.resume:
+        given = stored_identity(request.resume).get("decoder")
+    names = {name.lower(): name for name in instance.decoders}
+    if given is not None and str(given).lower() not in names:
+        raise unknown(f"{kind_of(type(instance))} decoder", given, instance.decoders)
+    return instance.decoders[0] if given is None else names[str(given).lower()]
 
-    def _format_line(self) -> str:
-        """Opens a solution file, where the problem has no standard format."""
-        return f"# brkga {self._kind()} solution, format {SOLUTION_FORMAT}"
+
+def note_source(
+    instance: Problem, path: PathLike, options: Mapping[str, Any], content: Callable[[], bytes]
+) -> None:
+    """Remember which file it was read from, for checkpoints."""
+    own = vars(instance)  # which a frozen dataclass has too
+    own.setdefault("name", stem_of(path))
+    own.setdefault("_read_from", {"file": str(Path(path).absolute()), "options": storable(options)})
+    if not defines(type(instance), "text") and "_file_digest" not in own:
+        own["_file_digest"] = hashlib.sha256(content()).hexdigest()
+
+
+def read_answer(instance: Problem, path: PathLike) -> Answer:
+    file, kind = TextFile(path), kind_of(type(instance))
+    if stored := stored_answer(file, kind):
+        return stored
+    check_format_line(file, kind)
+    with naming_the_file(path, file):
+        return Answer(instance.parse_solution(file))
 
 
 def solve_instance(
     instance: Problem,
     decoder: str | None,
     request: Request,
-    initial: Sequence[Solution] = (),
-    observer: Observer | None = None,
+    initial: Sequence[Answer] = (),
+    named_as: Identity = MappingProxyType({}),
 ) -> Result:
-    """`Problem.solve`, for the command line too: it has made its request, and shows progress."""
-    saved = stored_identity(request.resume) if request.resume else {}
-    name = decoder or saved.get("decoder") or instance.decoders[0]
-
-    def identity() -> Identity:
-        return {**instance.identity(), "decoder": name.lower()}
-
-    if request.resume:  # before the decoder is prepared, which can be slow
+    """`Problem.solve`, for the command line too, whose checkpoints keep what it was `named_as`."""
+    identity = _identity(instance, decoder, request, named_as)
+    if request.resume and identity:  # before the decoder is prepared, which can be slow
         check_identity(request.resume, identity())
+    name = decoder_name(instance, decoder, request)
     method = instance.method(name)
-    keys: Any = [_keys_of(instance, method, solution) for solution in initial] or None
+    keys: Any = [_keys_of(instance, method, name, answer) for answer in initial] or None
     request = replace(request, defaults=method.defaults, initial=keys, instance_identity=identity)
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
-        raise InputError(f"maximize cannot be changed for {identity()['problem']}")
-    try:
-        result = Run(as_runnable(method.decoder), method.n, request).to_the_end(observer)
-    except BaseException as error:
-        if so_far := attached_result(error):
-            replace_attached_result(error, _with_solution(so_far, method))
-        raise
-    return _with_solution(result, method)
+        raise InputError(f"maximize cannot be changed for {kind_of(type(instance))}")
+    return run(method, request)
 
 
-def _with_solution(result: Result, method: Method) -> Result:
-    feasible = math.isfinite(result.fitness)
-    return replace(result, solution=method.solution(result.keys) if feasible else None)
+def _identity(
+    instance: Problem, decoder: str | None, request: Request, named_as: Identity
+) -> Callable[[], Identity] | None:
+    """What a checkpoint records of the instance. None if only its decoder can tell it apart."""
+    problem = type(instance)
+    source, file_digest = instance._read_from, instance._file_digest  # noqa: SLF001
+    if not (file_digest or defines(problem, "text")):
+        return None
+    saved = stored_identity(request.resume) if request.resume else {}
+    name = (decoder or saved.get("decoder") or instance.decoders[0]).lower()
+    # A user's code may change, so "class" has a resumed run decode its chromosomes again.
+    is_ours = problem.__module__.startswith("brkga_core.")
+    owner = {"problem": kind_of(problem)} if is_ours else {"class": problem.__name__, **named_as}
+
+    def identity() -> Identity:
+        # It is of the content, and not of TSPLIB's NAME, so the file may be moved or saved anew.
+        content = file_digest or re.sub(r"\ANAME .*", "", instance.text())
+        content += repr(sorted(instance.conventions().items()))
+        digest = hashlib.sha256(content.encode(errors="replace")).hexdigest()
+        return {**owner, "digest": digest, **source, "decoder": name}
+
+    return identity
 
 
-def _keys_of(instance: Problem, method: Method, solution: Solution) -> ArrayLike:
+def _keys_of(instance: Problem, method: Method, decoder: str, answer: Answer) -> ArrayLike:
     if method.keys is None:
-        raise InputError("this decoder cannot start from given solutions")
-    violations = instance.check(solution).violations
+        return starting_keys(method, decoder, answer)
+    violations = instance.check(answer.solution).violations if can_check(instance) else []
     if violations:
         raise InputError(f"an initial solution is not feasible: {violations[0]}")
-    return method.keys(solution)
-
-
-def _plain(value: Any) -> Any:
-    """With Python's own numbers: for any other, `in range(n)` takes n steps."""
-    if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-
-
-def _from_json(file: TextFile) -> Solution:
-    """The solution in what `--json` printed, or a solution on its own."""
-    try:
-        printed = json.loads("\n".join(file.lines))
-    except (ValueError, RecursionError) as error:
-        raise file.error(f"this is not valid JSON: {error}") from None
-    solution = printed.get("solution", printed)
-    if not isinstance(solution, dict):
-        raise file.error("it holds no solution")
-    return solution
+    with taking_a_solution(type(instance)):
+        return method.keys(plain(answer.solution))

@@ -14,6 +14,8 @@ from brkga_core._settings.settings import FIELDS
 from .support import ROOT, account, load_module, run_script
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
+# The others define a `Problem`, and have tests of their own.
+DECODERS = [path for path in EXAMPLES if "brkga.Problem" not in path.read_text()]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -21,7 +23,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", DECODERS, ids=lambda path: path.stem)
 def test_an_example_finds_the_same_answer_compiled_or_not(path, each_compiler):
     example = load_module(path)
     decoder, settings = example.decoder, {"generations": 4, "population_size": 20, "seed": 1}
@@ -52,6 +54,9 @@ def test_the_python_of_a_page_runs(page, tmp_path, opencl):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "console")], ids=lambda p: p.stem)
 def test_the_commands_of_a_page_run(page, tmp_path, opencl):
+    for block in blocks(page, "python"):  # one that opens with a file's name is that file
+        if name := re.match(r"# (\w+\.py)\n", block):
+            (tmp_path / name[1]).write_text(block)
     commands = re.sub(r"(?m)^\$ ", "", "".join(blocks(page, "console")))
     path = {"PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])}
     options = {"cwd": tmp_path, "env": os.environ | path, "capture_output": True, "text": True}

@@ -1,7 +1,8 @@
 """The `brkga` command.
 
 `parser` defines the commands and their flags. `solving`, `ttt`, `files`, `devices` and
-`conformance` carry them out, and print through `output` and `figures` to guarded `streams`.
+`conformance` carry them out, and print through `reporting`, `output` and `figures` to guarded
+`streams`. `problems` finds the class and reads the instance, and `tracebacks` shows a bug in it.
 It may import any other folder, and none imports it.
 """
 
@@ -14,9 +15,10 @@ from collections.abc import Sequence
 from brkga_core._base.errors import BrkgaError, InputError
 from brkga_core._io.progress import say
 
-from .output import BAD_INPUT, FAILED, INTERRUPTED
+from .output import BAD_INPUT, FAILED, INTERRUPTED, only_json
 from .parser import parse
 from .streams import GuardedStream, guarded_streams
+from .tracebacks import users_traceback
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,6 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with guarded_streams() as output:
         try:
             status = _carry_out(parse(sys.argv[1:] if arguments is None else arguments))
+        except KeyboardInterrupt:  # while a problem's module was being imported
+            say("brkga: interrupted")
+            return INTERRUPTED
         except SystemExit:  # argparse has printed the help, the version or a usage error
             if _was_written(output):
                 raise
@@ -44,7 +49,7 @@ def _carry_out(options: Namespace) -> int:
     options.warnings = []
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so it acts as Ctrl-C
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), only_json(getattr(options, "json", False)):
             warnings.showwarning = lambda message, *_: _warn(options, str(message))
             status: int = options.command(options)
             return status
@@ -57,6 +62,12 @@ def _carry_out(options: Namespace) -> int:
     except KeyboardInterrupt:
         _tell(options, "interrupted")
         return INTERRUPTED
+    except Exception as error:
+        shown = users_traceback(error)
+        if shown is None:
+            raise
+        say(f"brkga: error {shown}")  # on any rank, since only this one has the frames
+        return FAILED
     finally:
         signal.signal(signal.SIGTERM, before)
 

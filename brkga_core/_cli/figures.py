@@ -18,10 +18,10 @@ def save_solution_figure(instance: Problem, result: Result, path: PathLike) -> N
     marker = "o" if len(history) < 3 else ""  # so short a line would be hard to see
     right.step(history.generation, history.fitness, where="post", marker=marker)
     right.set(xlabel="generation", ylabel="best fitness")
-    if not (result.solution and instance.plot(result.solution, left)):
+    if not (result.solution is not None and instance.plot(result.solution, left)):
         left.remove()
         right.set_subplotspec(figure.add_gridspec()[0])
-    figure.suptitle(f"{literal(instance.name)}: {result.fitness:.10g}")
+    figure.suptitle(f"{literal(str(instance.name))}: {result.fitness:.10g}")
     save_figure(figure, path)
 
 

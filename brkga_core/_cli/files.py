@@ -8,45 +8,72 @@ from brkga_core._base.errors import InputError
 from brkga_core._io.files import check_writable
 from brkga_core._io.progress import say
 from brkga_core.decoders import Problem, Verdict
-from brkga_core.decoders._registry import problem_class
+from brkga_core.decoders._mistakes import flag_of, lacks
+from brkga_core.decoders._problem import can_check, decoder_name
+from brkga_core.decoders._recovering import CHANGED, recovered
+from brkga_core.decoders._solution_files import Answer
 
-from .output import DONE, FAILED, conventions_text, plain_number, print_json
+from .output import DONE, FAILED, conventions_text, plain_number, print_json, with_conventions
+from .problems import named_problem, read_instance, read_solution
 
 _MOST_VIOLATIONS = 10  # to print, so that they fit a screen
 _COST_TOLERANCE = 0.01  # files often state a cost to two decimals
 
 
-def read_instance(options: Namespace) -> Problem:
-    """The instance that the command names, read with those of its own flags that were given."""
-    problem = problem_class(options.problem)
-    given = {name: getattr(options, name) for name in problem.options}
-    return problem.read(options.file, **{k: v for k, v in given.items() if v is not None})
-
-
 def check(options: Namespace) -> int:
     instance = read_instance(options)
-    solution = instance.read_solution(options.solution)
+    answer, is_independent = read_solution(instance, options.solution), can_check(instance)
     try:
-        verdict = instance.check(solution)
+        verdict = instance.check(answer.solution) if is_independent else _redecode(instance, answer)
     except InputError as error:
         raise InputError(f"{options.solution}: {error}") from None
     if options.json:
-        cost = plain_number(verdict.cost)
-        found = {"cost": cost, "fitness": cost, "feasible": verdict.feasible}
-        print_json({**found, "violations": verdict.violations, **instance.conventions()})
+        _print_json(instance, verdict, is_independent)
     else:
-        _print_verdict(instance, verdict)
-    stated = solution.get("cost")
-    if isinstance(stated, float) and not math.isclose(
-        stated, verdict.cost, abs_tol=_COST_TOLERANCE
-    ):
-        say(f"brkga: the file states a cost of {stated:.15g}; is --rounding as it was there?")
+        _print_verdict(instance, verdict, is_independent)
+    if not is_independent:
+        say(
+            f"brkga: {type(instance).__name__} has no verdict method, so the keys were only "
+            "decoded again, which cannot find a mistake in the decoder"
+        )
+    _compare_costs(instance, answer, verdict)
     return DONE if verdict.feasible else FAILED
 
 
-def _print_verdict(instance: Problem, verdict: Verdict) -> None:
-    word = "feasible" if verdict.feasible else "infeasible"
-    print(f"{word}, cost {verdict.cost:.15g}{conventions_text(instance.conventions())}")
+def _redecode(instance: Problem, answer: Answer) -> Verdict:
+    """The decoder's own word, for a problem that has no other."""
+    name = decoder_name(instance, answer.decoder)
+    found = recovered(instance.method(name), name, answer)
+    if found is None:
+        raise lacks(type(instance), "verdict(self, solution)", "check a solution without its keys")
+    if not math.isfinite(found.fitness):
+        return Verdict(found.fitness, ["the decoder finds it infeasible"])
+    return Verdict(found.fitness, [] if found.gives_the_solution else [CHANGED])
+
+
+def _compare_costs(instance: Problem, answer: Answer, verdict: Verdict) -> None:
+    stated = answer.fitness
+    if stated is None and isinstance(answer.solution, dict):
+        stated = answer.solution.get("cost")
+    if not isinstance(stated, int | float) or not math.isfinite(verdict.cost):
+        return
+    if not math.isclose(stated, verdict.cost, abs_tol=_COST_TOLERANCE):
+        flags = " or ".join(map(flag_of, type(instance).options))
+        advice = f"; was it made with another {flags}?" if flags else ""
+        say(f"brkga: the file states a cost of {stated:.15g}{advice}")
+
+
+def _print_json(instance: Problem, verdict: Verdict, is_independent: bool) -> None:
+    cost = plain_number(float(verdict.cost))
+    found = {"cost": cost, "fitness": cost, "feasible": verdict.feasible}
+    grounds = {"violations": list(map(str, verdict.violations)), "independent": is_independent}
+    print_json(with_conventions(found | grounds, instance.conventions()))
+
+
+def _print_verdict(instance: Problem, verdict: Verdict, is_independent: bool) -> None:
+    good, bad = ("feasible", "infeasible") if is_independent else ("reproduced", "not reproduced")
+    word = good if verdict.feasible else bad
+    print(f"{word}, cost {float(verdict.cost):.15g}{conventions_text(instance.conventions())}")
     for violation in verdict.violations[:_MOST_VIOLATIONS]:
         print(f"  {violation}")
     if len(verdict.violations) > _MOST_VIOLATIONS:
@@ -56,7 +83,7 @@ def _print_verdict(instance: Problem, verdict: Verdict) -> None:
 def generate(options: Namespace) -> int:
     if options.output:
         check_writable(options.output)
-    instance = problem_class(options.problem).generate(options.size, options.seed)
+    instance = named_problem(options).generate(options.size, options.seed)
     if options.output:
         instance.write(options.output)
     else:

@@ -3,8 +3,12 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from typing import Any, TextIO
+
+from brkga_core.decoders._plain import storable
 
 DONE = 0
 FAILED = 1
@@ -13,6 +17,7 @@ INFEASIBLE = 3
 INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 _WIDTH_IN_A_FILE = 200  # columns; enough that no table of ours wraps
+_json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
 
 def plain_number(value: float) -> float | None:
@@ -22,13 +27,29 @@ def plain_number(value: float) -> float | None:
     return int(value) if value == int(value) else value
 
 
+def with_conventions(fields: Mapping[str, Any], conventions: Mapping[str, Any]) -> dict[str, Any]:
+    """A user's names never replace ours."""
+    return {**fields, **storable(conventions), **fields}
+
+
 def conventions_text(conventions: Mapping[str, Any]) -> str:
     """Such as ", rounding exact", to end a line with."""
     return "".join(f", {name} {value}" for name, value in conventions.items())
 
 
+@contextmanager
+def only_json(is_wanted: bool) -> Iterator[None]:
+    """Keep standard output for `print_json`: what a user's code prints goes to standard error."""
+    before = _json_stream.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr if is_wanted else sys.stdout):
+            yield
+    finally:
+        _json_stream.reset(before)
+
+
 def print_json(content: Any) -> None:
-    print(json.dumps(content, allow_nan=False))
+    print(json.dumps(content, allow_nan=False), file=_json_stream.get())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -1,34 +1,33 @@
 """`brkga solve` and `brkga resume`."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from brkga_core._base.errors import InputError
-from brkga_core._engine.checkpoints.identity import stored_identity
+from brkga_core._engine.checkpoints.identity import Identity
 from brkga_core._engine.communicator import Communicator, communicator_for
 from brkga_core._engine.failures import attached_result
 from brkga_core._engine.request import Request
-from brkga_core._engine.result import Result
 from brkga_core._io.files import check_writable
 from brkga_core._io.plots import check_figure_path
-from brkga_core._io.progress import say, showing_progress
+from brkga_core._io.progress import say
 from brkga_core._settings.settings import FIELDS
 from brkga_core._settings.sources import chosen_settings
 from brkga_core.decoders._problem import Problem, solve_instance
-from brkga_core.decoders._registry import problem_class
+from brkga_core.decoders._users_code import summary
 
-from .figures import save_solution_figure
-from .files import read_instance
-from .output import DONE, INFEASIBLE, INTERRUPTED, conventions_text, plain_number, print_json
+from .output import DONE, INFEASIBLE, INTERRUPTED
+from .problems import naming, read_instance, read_saved_instance, read_solution, trust
+from .reporting import report
 
-# The fields of a result that `--json` prints as they are.
-_REPORTED = "generations evaluations restarts seconds setup_seconds stop_reason backend device seed"
 
-Loader = Callable[[Namespace], tuple[Problem, Request]]
+class _Job(NamedTuple):
+    instance: Problem
+    request: Request
+    named_as: Identity
 
 
 def settings_in(options: Namespace) -> dict[str, Any]:
@@ -45,29 +44,23 @@ def resume(options: Namespace) -> int:
     return _run(options, _load_saved)
 
 
-def _load_new(options: Namespace) -> tuple[Problem, Request]:
+def _load_new(options: Namespace) -> _Job:
     # The request comes first, so that `setup_seconds` counts the reading.
-    request = Request.of(settings_in(options), options.config, options.resume)
-    return read_instance(options), request
+    request = Request.of(settings_in(options), options.config, options.resume, progress=True)
+    return _Job(read_instance(options), request, naming(options))
 
 
-def _load_saved(options: Namespace) -> tuple[Problem, Request]:
-    request = Request.of(settings_in(options), options.config, options.saved)
-    saved = request.resume
-    assert saved is not None
-    identity = stored_identity(saved)
-    options.file = options.file or identity.get("file")
-    if "problem" not in identity or not options.file:
-        raise saved.error("it was made from Python: go on with solve(..., resume=path)")
-    if not Path(options.file).exists():
-        raise saved.error(f"its instance {options.file} is not there: name it with --file")
-    problem = problem_class(identity["problem"])
-    return problem.read(options.file, **identity.get("options", {})), request
+def _load_saved(options: Namespace) -> _Job:
+    request = Request.of(settings_in(options), options.config, options.saved, progress=True)
+    assert request.resume is not None
+    instance, named_as = read_saved_instance(options, request.resume)
+    return _Job(instance, request, named_as)
 
 
-def check_outputs(options: Namespace) -> None:
+def check_outputs(options: Namespace, problem: type[Problem]) -> None:
     """Before the run, make sure that what it writes can be written, and destroys nothing."""
     files = {
+        "the problem's module": getattr(sys.modules.get(problem.__module__), "__file__", None),
         "the instance": options.file,
         "--config": options.config,
         "the checkpoint": options.checkpoint or getattr(options, "saved", None),
@@ -88,24 +81,28 @@ def check_outputs(options: Namespace) -> None:
         check_figure_path(options.plot)
 
 
-def _run(options: Namespace, load: Loader) -> int:
+def _run(options: Namespace, load: Callable[[Namespace], _Job]) -> int:
     """On a cluster, every rank loads and searches, and rank 0 alone reports."""
     communicator = _join_cluster(options)
     with communicator.sharing_errors():
-        instance, request = load(options)
+        instance, request, named_as = load(options)
         if options.is_root:
-            check_outputs(options)
-        initial = [instance.read_solution(file) for file in options.initial or []]
-    progress = showing_progress() if options.is_root else nullcontext()
+            check_outputs(options, type(instance))
+        initial = [read_solution(instance, file) for file in options.initial or []]
+    if request.resume or "checkpoint" in request.chosen:
+        trust(named_as)
     try:
-        with communicator.sharing_errors(), progress as observer:
-            result = solve_instance(instance, options.decoder, request, initial, observer)
+        with communicator.sharing_errors():
+            result = solve_instance(instance, options.decoder, request, initial, named_as)
     except BaseException as error:
         if options.is_root and (so_far := attached_result(error)):
-            _report(options, instance, so_far)
+            try:
+                report(options, instance, request, so_far)
+            except Exception as later:  # it is the first error that tells what went wrong
+                say(f"brkga: while reporting the best so far: {summary(later)}")
         raise
     if options.is_root:
-        _report(options, instance, result)
+        report(options, instance, request, result)
     if result.stop_reason == "interrupted":
         return INTERRUPTED
     return INFEASIBLE if result.solution is None else DONE
@@ -119,39 +116,3 @@ def _join_cluster(options: Namespace) -> Communicator:
     communicator = communicator_for(cluster)
     options.is_root = communicator.rank == 0
     return communicator
-
-
-def _report(options: Namespace, instance: Problem, result: Result) -> None:
-    """The answer is printed even if its file cannot be written, and written even if not printed."""
-    # A warning has been shown already.
-    result = replace(result, notes=tuple(n for n in result.notes if n not in options.warnings))
-    try:
-        if options.output and result.solution is not None:
-            instance.write_solution(result.solution, options.output)
-    finally:
-        if options.json:
-            _print_json(instance, result)
-        else:
-            _print_summary(instance, result)
-    if result.solution is None:
-        say("brkga: no feasible solution was found")
-    if options.plot:
-        save_solution_figure(instance, result, options.plot)
-
-
-def _print_json(instance: Problem, result: Result) -> None:
-    answer = {"fitness": plain_number(result.fitness), "solution": result.solution}
-    counts = {name: getattr(result, name) for name in _REPORTED.split()}
-    profile = {"profile": result.profile} if result.profile else {}
-    print_json({**answer, **counts, **instance.conventions(), **profile})
-    for note in result.notes:
-        say(note)
-
-
-def _print_summary(instance: Problem, result: Result) -> None:
-    print(f"{instance.name}{conventions_text(instance.conventions())}\n{result}")
-    phases = result.profile or {}
-    generation = sum(seconds for phase, seconds in phases.items() if phase != "copy")
-    for phase, seconds in phases.items():
-        name = "(a plain copy)" if phase == "copy" else phase
-        print(f"{name:>14} {1000 * seconds:10.3f} ms {seconds / generation:5.0%} of a generation")

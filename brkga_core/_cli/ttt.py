@@ -13,9 +13,9 @@ from brkga_core._settings.settings import checked
 from brkga_core._settings.sources import chosen_settings
 
 from .figures import save_study_figure
-from .files import read_instance
 from .output import DONE, INTERRUPTED, print_json, print_table
 from .parser import value_of
+from .problems import named_problem, read_instance
 from .solving import check_outputs, settings_in
 
 _DEFAULT_SECONDS = 60.0  # for each run, if no flag ends one that misses: a study then takes minutes
@@ -32,6 +32,7 @@ class _Summary(NamedTuple):
 
 
 def ttt(options: Namespace) -> int:
+    problem = named_problem(options)
     settings = chosen_settings(settings_in(options), options.config)
     if "target" not in settings:
         raise InputError("ttt needs --target, the fitness to reach")
@@ -41,7 +42,7 @@ def ttt(options: Namespace) -> int:
     if not settings.keys() & {"generations", "time_limit", "stall"}:
         settings["time_limit"] = _DEFAULT_SECONDS
     variants = {text: _variant(text) for text in options.compare or []}
-    check_outputs(options)
+    check_outputs(options, problem)
     first, runs = settings.pop("seed", 1), whole(1)("runs", options.runs)
     study = time_to_target(
         read_instance(options).solve,

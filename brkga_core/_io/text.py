@@ -11,6 +11,7 @@ from pathlib import Path
 
 from brkga_core._base.errors import InputError
 from brkga_core._base.memory import available_memory, in_units
+from brkga_core._base.public import public
 
 from .files import PathLike
 
@@ -38,8 +39,9 @@ _NOT_TEXT = {  # by the bytes that such a file opens with
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of joined files, and DOS's end of file
 
 
+@public("brkga_core")
 class TextFile:
-    """The lines of a file, which may be gzipped and in any common encoding and line ending."""
+    """The `lines` of a file, which may be gzipped and in any common encoding and line ending."""
 
     def __init__(self, path: PathLike, may_be_empty: bool = False) -> None:
         self.path = path
@@ -47,18 +49,22 @@ class TextFile:
         text = _INVISIBLE.sub("", self._decode(self._read())).replace("\N{MINUS SIGN}", "-")
         if not (may_be_empty or text.strip()):
             raise self.error("the file is empty")
-        self.lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
+        text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+        self.lines = text.removesuffix("\n").split("\n")
+        self._line_taken: int | None = None
 
     @property
-    def stem(self) -> str:
-        """The file's name without its ending, and without .gz after that."""
-        return Path(Path(self.path).name.removesuffix(".gz")).stem
+    def text(self) -> str:
+        """All the lines, each with a line feed after it."""
+        return "\n".join(self.lines) + "\n"
 
     def numbered(self, comment: str | None = None) -> Iterator[Line]:
         """The lines that are not blank, stripped, and cut at the `comment` mark."""
         for number, line in enumerate(self.lines, 1):
             if text := (line.partition(comment)[0] if comment else line).strip():
+                self._line_taken = number
                 yield number, text
+        self._line_taken = None
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error to raise, which names the file and the line."""
@@ -119,6 +125,16 @@ class TextFile:
         if "\0" in text:
             raise self.error("this is binary data, not text")
         return text
+
+
+def last_line_taken(file: TextFile) -> int | None:
+    """Where a parser is that has not yet taken all that `numbered` gives."""
+    return file._line_taken  # noqa: SLF001 - it is not for users
+
+
+def stem_of(path: PathLike) -> str:
+    """The file's name without its ending, and without .gz after that."""
+    return Path(Path(path).name.removesuffix(".gz")).stem
 
 
 class _SmallReads(io.BytesIO):

@@ -1,7 +1,7 @@
 """An instance of set covering."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,17 @@ from brkga_core._settings.checks import whole
 
 from .._arrays import integers, narrowed, numeric
 from .._columns import column_faults, read_columns
+from .._coverage import Coverage, draw_coverage
 from .._defaults import CLASSIC, affordable
 from .._lists import entries_of, grouped
-from .._problem import Method, Option, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Options, Problem, Verdict
+from .._solution_files import format_line, or_json
 from .decoding import Matrix, repaired_cost, threshold_cost, threshold_costs
 from .formats import Entries, read_entries
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @public("brkga_core.decoders.cover")
@@ -31,9 +37,9 @@ class Cover(Problem):
     """
 
     decoders = ("repair", "threshold")
-    options: ClassVar[Mapping[str, Option]] = {
-        "k": Option(int, "how many times each row must be covered; 1 by default"),
-        "format": Option(str, "orlib, rail or steiner; by default the content tells"),
+    options: ClassVar[Options] = {
+        "k": (int, "how many times each row must be covered; 1 by default"),
+        "format": (str, "orlib, rail or steiner; by default the content tells"),
     }
 
     def __init__(self, costs: ArrayLike, rows: Iterable[ArrayLike], k: int = 1) -> None:
@@ -49,15 +55,24 @@ class Cover(Problem):
         owners = np.repeat(np.arange(len(lists)), list(map(len, lists)))
         self._matrix = _matrix(Entries(len(lists), prices, owners, columns), k, first=0)
 
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        chosen = np.unique(np.array(solution["columns"], int))
+        starts, columns = self._matrix.columns_of
+        row_count, is_chosen = len(starts) - 1, np.isin(columns, chosen)
+        rows = np.repeat(np.arange(row_count), np.diff(starts))[is_chosen]
+        is_needed = np.bincount(rows)[rows] <= self._matrix.k
+        coverage = Coverage(rows, np.searchsorted(chosen, columns[is_chosen]), is_needed)
+        draw_coverage(coverage, chosen + 1, row_count, "rows", axes)  # numbered as in the files
+
     @classmethod
-    def _parse(cls, file: TextFile, k: int = 1, format: str | None = None, **_: Any) -> Self:
+    def parse(cls, file: TextFile, k: int = 1, format: str | None = None) -> Self:
         instance = cls.__new__(cls)  # the constructor takes a list for each row, which is slow
         matrix = _matrix(read_entries(file, format), k, first=1)
         instance._matrix = matrix  # noqa: SLF001 - it is of this class
         return instance
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         """Like OR-Library's: a row for every five columns, and a density of 2%, up to a point."""
         per_row = int(np.clip(size // 50, min(size, 3), 100))
         rows = [random.choice(size, per_row, replace=False) for _ in range(max(size // 5, 1))]
@@ -75,7 +90,7 @@ class Cover(Problem):
             lines += [str(len(row)), " ".join(str(column + 1) for column in sorted(row.tolist()))]
         return "\n".join(lines) + "\n"
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         matrix = self._matrix
         n = len(matrix.costs)
         if name == "repair":  # which takes the columns with high keys
@@ -94,7 +109,7 @@ class Cover(Problem):
             lambda solution: np.where(np.isin(range(n), solution["columns"]), 0.25, 0.75),
         )
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         costs, k = self._matrix.costs.tolist(), self._matrix.k
         faults = column_faults(solution["columns"], range(len(costs)), first=1)
         taken = {int(column) for column in solution["columns"] if column in range(len(costs))}
@@ -106,11 +121,12 @@ class Cover(Problem):
     def conventions(self) -> dict[str, Any]:
         return {"k": self._matrix.k}
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         return {"columns": read_columns(file, first=1)}
 
-    def _solution_text(self, solution: Solution) -> str:
-        lines = [self._format_line(), "# the chosen columns, counted from 1"]
+    def solution_text(self, solution: Solution) -> str:
+        lines = [format_line(self), "# the chosen columns, counted from 1"]
         return "\n".join(lines + [str(column + 1) for column in solution["columns"]]) + "\n"
 
 

@@ -1,7 +1,7 @@
 """An instance of the capacitated vehicle routing problem."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -16,12 +16,14 @@ from brkga_core._io.text import TextFile
 
 from .._arrays import integers, narrowed, numeric
 from .._defaults import CLASSIC
-from .._problem import Method, Option, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Options, Problem, Verdict
 from .._replay import replayer
 from .._routing.checking_distances import path_length, visit_faults
 from .._routing.distances import Distances
 from .._routing.drawing import draw_routes
 from .._routing.tsplib import write_tsplib
+from .._solution_files import or_json
 from . import formats, local_search, split
 
 if TYPE_CHECKING:
@@ -44,8 +46,8 @@ class Cvrp(Problem):
     """
 
     decoders = ("local-search", "split", "greedy")
-    options: ClassVar[Mapping[str, Option]] = {
-        "rounding": Option(str, "round (the default) or exact: how to take EUC_2D distances")
+    options: ClassVar[Options] = {
+        "rounding": (str, "round (the default) or exact: how to take EUC_2D distances")
     }
 
     def __init__(
@@ -80,8 +82,9 @@ class Cvrp(Problem):
         )
         self._refuse_impossible()
 
-    def plot(self, solution: Solution, axes: "Axes") -> bool:
-        return draw_routes(self._distances, [[0, *route] for route in solution["routes"]], axes)
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        points = draw_routes(self._distances, [[0, *route] for route in solution["routes"]], axes)
+        axes.plot(*points[0], "ks")  # the depot
 
     def _refuse_impossible(self) -> None:
         """Once each client fits a route of its own, every chromosome has a feasible solution."""
@@ -107,7 +110,7 @@ class Cvrp(Problem):
             )
 
     @classmethod
-    def _parse(cls, file: TextFile, rounding: str = "round", **_: Any) -> Self:
+    def parse(cls, file: TextFile, rounding: str = "round") -> Self:
         if str(rounding).lower() not in _ROUNDINGS:
             raise unknown("rounding", rounding, ("round", "exact"))
         arguments = formats.read_instance(file)
@@ -116,7 +119,7 @@ class Cvrp(Problem):
         return cls(**arguments)
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         """Demands average 50, so a route has about as many clients as there are routes."""
         demands = np.append(0, random.integers(1, 101, size))
         capacity = max(100, round(50 * math.sqrt(size)))
@@ -134,7 +137,7 @@ class Cvrp(Problem):
             text += formats.by_node("SERVICE_TIME_SECTION", fleet.service)
         return text + "DEPOT_SECTION\n1\n-1\nEOF\n"
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         fleet, directed = self._fleet, not self._distances.symmetric
         clients = len(fleet.demand) - 1
         if name == "local-search":
@@ -158,7 +161,7 @@ class Cvrp(Problem):
             lambda solution: np.concatenate(solution["routes"]).astype(int) - 1,
         )
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         fleet, clients = self._fleet, range(1, len(self._distances))
         faults = visit_faults([c for route in solution["routes"] for c in route], clients, "client")
         lengths = []
@@ -173,10 +176,11 @@ class Cvrp(Problem):
                 faults.append(f"route {number} takes {duration:g}, above {self._max_length:g}")
         return Verdict(math.fsum(lengths), faults)
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         return formats.read_routes(file)
 
-    def _solution_text(self, solution: Solution) -> str:
+    def solution_text(self, solution: Solution) -> str:
         return formats.routes_text(solution["routes"], self.check(solution).cost)
 
     def conventions(self) -> dict[str, Any]:

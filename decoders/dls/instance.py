@@ -1,7 +1,7 @@
 """An instance of divisible load scheduling, and its files."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Keys, argsort
 from brkga_core._base.public import public
+from brkga_core._base.rounding import ceil_div
 from brkga_core._decoding.compiler.interpreting.host import on_host
 from brkga_core._io.table import read_table
 from brkga_core._io.text import TextFile
 
 from .._arrays import narrowed, numeric
 from .._defaults import affordable
-from .._problem import Method, Option, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Options, Problem, Verdict
+from .._solution_files import format_line, or_json
 from . import decoding
 
 if TYPE_CHECKING:
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 _COLUMNS = ("link_setup", "link_time", "compute_time", "compute_setup")
 _SOLUTION_COLUMNS = ("round", "worker", "load")
 _MOST_LABELS = 40  # workers; more names than this would overlap on a plot's axis
+_MOST_BARS = 150  # workers; more would be thinner than a line
 _LEAST_TIME = 1e-15  # for a unit of load; its reciprocal must not overflow
 _LOAD_TOLERANCE = 1e-6  # relative; loads copied with seven digits still add up
 
@@ -47,7 +51,7 @@ class Dls(Problem):
     """
 
     decoders = ("multi", "single")
-    options: ClassVar[Mapping[str, Option]] = {"load": Option(float, "the total load; required")}
+    options: ClassVar[Options] = {"load": (float, "the total load; required")}
 
     def __init__(
         self,
@@ -71,19 +75,31 @@ class Dls(Problem):
         if not len(compute) or len(lengths) > 1:
             raise InputError("each of the times needs one value for each of one or more workers")
 
-    def plot(self, solution: Solution, axes: "Axes") -> bool:
-        places, sent, received, computed = np.array(list(self._chunks(solution))).T
-        axes.barh(places, received - sent, left=sent, label="receiving")
-        axes.barh(places, computed - received, left=received, label="computing")
-        if len(solution["order"]) <= _MOST_LABELS:
-            axes.set_yticks(range(len(solution["order"])), map(str, solution["order"]))
-        axes.set(xlabel="time", ylabel="workers, in sending order")
-        axes.invert_yaxis()
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        """A Gantt chart. Of very many workers, it has a sample at even steps."""
+        from matplotlib.collections import PolyCollection
+
+        order = solution["order"]
+        step = max(ceil_div(len(order), _MOST_BARS), 1)
+        chunks = [chunk for chunk in self._chunks(solution) if chunk.place % step == 0]
+        places, sent, received, computed = np.reshape(chunks, (-1, len(_Chunk._fields))).T
+        low, high = places - 0.4 * step, places + 0.4 * step
+        phases = {"receiving": (sent, received), "computing": (received, computed)}
+        for number, (label, (start, end)) in enumerate(phases.items()):
+            corners = np.array([[start, low], [end, low], [end, high], [start, high]])
+            bars = list(corners.transpose(2, 0, 1))
+            style: dict[str, Any] = {"color": f"C{number}", "linewidth": 0.5}  # so short bars show
+            axes.add_collection(PolyCollection(bars, label=label, **style))
+        axes.autoscale_view()
+        if len(order) <= _MOST_LABELS:
+            axes.set_yticks(range(len(order)), map(str, order))
+        sample = f" (one in {step})" if step > 1 else ""
+        axes.set(xlabel="time", ylabel=f"workers, in sending order{sample}")
+        axes.yaxis.set_inverted(True)
         axes.legend(loc="lower left")
-        return True
 
     @classmethod
-    def _parse(cls, file: TextFile, load: float | None = None, **options: Any) -> Self:
+    def parse(cls, file: TextFile, load: float | None = None) -> Self:
         table = read_table(file, _COLUMNS)
         places = {name: at for name in _COLUMNS if (at := table.find(name)) is not None}
         for name in _COLUMNS:
@@ -102,7 +118,7 @@ class Dls(Problem):
         return cls(**columns, load=load)
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         link_setup, link_time, compute_time = random.integers(1, 101, (3, size))
         return cls(link_setup, link_time, compute_time, load=1000)
 
@@ -111,7 +127,7 @@ class Dls(Problem):
         rows = [_COLUMNS, *(map(repr, row) for row in zip(*columns, strict=True))]
         return "".join(f"{','.join(row)}\n" for row in rows)
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         workers = len(self._star.compute_time)
         size = affordable(max(5 * workers, 100), workers)
         shares = {"population_size": size, "elites": 0.15, "mutants": 0.15, "bias": 0.6}
@@ -149,7 +165,7 @@ class Dls(Problem):
                 )
                 yield _Chunk(place, sent, master, free[worker])
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         order, rounds, star = solution["order"], solution["loads"], self._star
         workers = range(len(star.compute_time))
         faults = [
@@ -170,7 +186,8 @@ class Dls(Problem):
     def conventions(self) -> dict[str, Any]:
         return {"load": self._star.load}
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         table = read_table(file, _SOLUTION_COLUMNS)
         places = {name: at for name in _SOLUTION_COLUMNS if (at := table.find(name)) is not None}
         if len(places) < len(_SOLUTION_COLUMNS):
@@ -185,8 +202,8 @@ class Dls(Problem):
         by_round = np.split(loads, range(len(order), len(loads), len(order)))
         return {"order": order.astype(int).tolist(), "loads": [each.tolist() for each in by_round]}
 
-    def _solution_text(self, solution: Solution) -> str:
-        lines = [self._format_line(), ",".join(_SOLUTION_COLUMNS)]
+    def solution_text(self, solution: Solution) -> str:
+        lines = [format_line(self), ",".join(_SOLUTION_COLUMNS)]
         for round, loads in enumerate(solution["loads"]):
             chunks = zip(solution["order"], loads, strict=True)
             lines += [f"{round},{worker},{float(load)!r}" for worker, load in chunks]

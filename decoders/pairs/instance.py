@@ -1,7 +1,7 @@
 """An instance of covering by pairs, and its file format."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,16 @@ from brkga_core._io.text import Line, TextFile
 
 from .._arrays import integers, narrowed, numeric
 from .._columns import column_faults, read_columns
+from .._coverage import Coverage, draw_coverage
 from .._defaults import affordable
 from .._lists import grouped
-from .._problem import Method, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Problem, Verdict
+from .._solution_files import format_line, or_json
 from .decoding import Network, repaired_cost
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _FORMS = {"t": "t column column element", "c": "c column cost"}
 
@@ -44,8 +50,21 @@ class Pairs(Problem):
         listed = [costs[id] if costs else 1 for id in self._ids.tolist()]
         self._costs = numeric(listed, "the costs", 1, 0)
 
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        """An element needs a column that is in each of its chosen pairs."""
+        chosen = np.unique(np.array(solution["columns"], int))
+        names, elements = np.unique(self._triples[:, 2], return_inverse=True)
+        is_chosen = np.isin(self._triples[:, :2], chosen).all(axis=1)
+        ends, elements = np.searchsorted(chosen, self._triples[is_chosen, :2]), elements[is_chosen]
+        codes = elements[:, None] * len(chosen) + ends  # one number for an element and a column
+        codes = np.append(codes[:, 0], codes[ends[:, 0] != ends[:, 1], 1])
+        codes, pair_counts = np.unique(codes, return_counts=True)
+        rows, columns = np.divmod(codes, max(len(chosen), 1))
+        coverage = Coverage(rows, columns, pair_counts == np.bincount(elements)[rows])
+        draw_coverage(coverage, chosen, len(names), "elements", axes)
+
     @classmethod
-    def _parse(cls, file: TextFile, **options: Any) -> Self:
+    def parse(cls, file: TextFile) -> Self:
         lines: dict[str, list[Line]] = {kind: [] for kind in _FORMS}
         for line, text in file.numbered(comment="#"):
             words = text.lower().split()
@@ -66,7 +85,7 @@ class Pairs(Problem):
         return cls(triples.wholes(np.arange(len(triples)), "an id").reshape(-1, 3), costs)
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         """As many elements as columns, each with up to 30 pairs."""
         elements = np.repeat(np.arange(size), min(size, 30))
         firsts = random.integers(0, size, len(elements))
@@ -79,7 +98,7 @@ class Pairs(Problem):
         priced = zip(self._ids.tolist(), narrowed(self._costs).tolist(), strict=True)
         return "".join(lines + [f"c {column} {cost!r}\n" for column, cost in priced])
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         network, ids = self._network(), self._ids
         size = affordable(max(len(network.pairs_covering.starts) - 1, 100), len(ids))
         shares = {"population_size": size, "elites": 0.2, "mutants": 0.15, "bias": 0.7}
@@ -111,7 +130,7 @@ class Pairs(Problem):
             dearest_first=narrowed(np.argsort(-costs, kind="stable")),
         )
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         costs = dict(zip(self._ids.tolist(), self._costs.tolist(), strict=True))
         taken, triples = set(solution["columns"]) & costs.keys(), self._triples.tolist()
         covered = {element for one, other, element in triples if one in taken and other in taken}
@@ -119,9 +138,10 @@ class Pairs(Problem):
         faults += [f"element {e} is not covered" for e in sorted({t[2] for t in triples} - covered)]
         return Verdict(float(sum(costs[column] for column in sorted(taken))), faults)
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         return {"columns": read_columns(file, first=0)}
 
-    def _solution_text(self, solution: Solution) -> str:
-        lines = [self._format_line(), "# the ids of the chosen columns"]
+    def solution_text(self, solution: Solution) -> str:
+        lines = [format_line(self), "# the ids of the chosen columns"]
         return "\n".join([*lines, *map(str, solution["columns"])]) + "\n"

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -20,8 +20,10 @@ from brkga_core._settings.checks import whole
 from .._arrays import integers, narrowed
 from .._defaults import affordable
 from .._lists import grouped
-from .._problem import Method, Option, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Options, Problem, Verdict
 from .._replay import UNSET, replayer
+from .._solution_files import format_line, or_json
 from . import formats
 from .decoding import Network, accepted, record_routes
 
@@ -49,10 +51,10 @@ class Rwa(Problem):
     """
 
     decoders = tuple(_VARIANTS)
-    _maximize = True
-    options: ClassVar[Mapping[str, Option]] = {
-        "wavelengths": Option(int, "how many each arc has; required"),
-        "hop_limit": Option(int, "the longest path to try; by default it follows from the network"),
+    maximize = True
+    options: ClassVar[Options] = {
+        "wavelengths": (int, "how many each arc has; required"),
+        "hop_limit": (int, "the longest path to try; by default it follows from the network"),
     }
 
     def __init__(
@@ -63,26 +65,27 @@ class Rwa(Problem):
         self._wavelengths = whole(1)("wavelengths", wavelengths)
         self._hop_limit = None if hop_limit is None else whole(1)("hop_limit", hop_limit)
 
-    def plot(self, solution: Solution, axes: "Axes") -> bool:
+    def draw(self, solution: Solution, axes: "Axes") -> None:
         used = Counter(arc for each in solution["lightpaths"] for arc in pairwise(each["path"]))
         fibres = Counter(map(tuple, self._arcs.tolist()))
         loads = sorted((used[arc] / count for arc, count in fibres.items()), reverse=True)
         axes.stairs(loads, fill=True)
         axes.axhline(self._wavelengths, color="grey", linestyle="--")
         axes.set(xlabel="arcs, busiest first", ylabel="wavelengths in use")
-        return True
 
     @classmethod
-    def _parse(cls, file: TextFile, **options: Any) -> Self:
+    def parse(
+        cls, file: TextFile, wavelengths: int | None = None, hop_limit: int | None = None
+    ) -> Self:
         arcs, requests = formats.read_network(file)
-        if options.get("wavelengths") is None:
+        if wavelengths is None:
             raise InputError(
                 "the file does not say how many wavelengths there are: add --wavelengths"
             )
-        return cls(arcs, requests, **options)
+        return cls(arcs, requests, wavelengths, hop_limit)
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         """A ring of `size` nodes with half as many chords, and twenty requests for each node."""
         if not 2 <= size <= formats.MOST_NODES // 2:
             raise InputError(f"size is the number of nodes, from 2 to {formats.MOST_NODES // 2:,}")
@@ -99,7 +102,7 @@ class Rwa(Problem):
         pairs = [f"{one} {other}\n" for one, other in (*self._arcs, *self._requests)]
         return f"{self._nodes} {len(self._arcs)} {len(self._requests)}\n{''.join(pairs)}"
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         network, n = self._network(*_VARIANTS[name]), len(self._requests)
         shares = {"population_size": affordable(200, n), "elites": 0.25, "mutants": 0.05}
         defaults = {**shares, "bias": 0.7, "stall": 3000, "time_limit": 30.0}
@@ -130,7 +133,7 @@ class Rwa(Problem):
             frugal=frugal,
         )
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         lightpaths, requests = solution["lightpaths"], self._requests.tolist()
         fibres = Counter(map(tuple, self._arcs.tolist()))
         served = Counter(each["request"] for each in lightpaths)
@@ -155,14 +158,15 @@ class Rwa(Problem):
         limit = {"hop_limit": self._hop_limit} if self._hop_limit else {}
         return {"wavelengths": self._wavelengths, **limit}
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         return {"lightpaths": formats.read_lightpaths(file)}
 
-    def _solution_text(self, solution: Solution) -> str:
+    def solution_text(self, solution: Solution) -> str:
         rows = [
             [each["request"], each["wavelength"], *each["path"]] for each in solution["lightpaths"]
         ]
-        lines = [self._format_line(), "# request, wavelength and the nodes of its path, all from 0"]
+        lines = [format_line(self), "# request, wavelength and the nodes of its path, all from 0"]
         return "\n".join(lines + [" ".join(map(str, row)) for row in rows]) + "\n"
 
 

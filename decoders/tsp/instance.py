@@ -10,11 +10,13 @@ from brkga_core._base.public import public
 from brkga_core._io.text import TextFile
 
 from .._defaults import CLASSIC
-from .._problem import Method, Problem, Solution, Verdict
+from .._method import Method, Solution
+from .._problem import Problem, Verdict
 from .._routing.checking_distances import path_length, visit_faults
 from .._routing.distances import Distances
 from .._routing.drawing import draw_routes
 from .._routing.tsplib import write_tsplib
+from .._solution_files import or_json
 from . import formats, local_search
 from .plain import plain_decoder
 
@@ -42,16 +44,16 @@ class Tsp(Problem):
     ) -> None:
         self._distances = Distances.of(coordinates, matrix, metric)
 
-    def plot(self, solution: Solution, axes: "Axes") -> bool:
-        return draw_routes(self._distances, [solution["tour"]], axes)
+    def draw(self, solution: Solution, axes: "Axes") -> None:
+        draw_routes(self._distances, [solution["tour"]], axes)
 
     @classmethod
-    def _parse(cls, file: TextFile, **options: Any) -> Self:
+    def parse(cls, file: TextFile) -> Self:
         distances = formats.read_distances(file)
         return cls(distances.points, matrix=distances.matrix, metric=distances.rule)
 
     @classmethod
-    def _generate(cls, size: int, random: np.random.Generator) -> Self:
+    def random_instance(cls, size: int, random: np.random.Generator) -> Self:
         side = 10_000 if size <= 10_000 else 1_000_000  # so that rounding leaves near cities apart
         return cls(random.integers(0, side, (size, 2)), metric="EUC_2D")
 
@@ -59,7 +61,7 @@ class Tsp(Problem):
         kind = "TSP" if self._distances.symmetric else "ATSP"
         return write_tsplib(self.name, kind, self._distances) + "EOF\n"
 
-    def _method(self, name: str) -> Method:
+    def make_method(self, name: str) -> Method:
         distances = self._distances
         n, directed = len(distances), not distances.symmetric
         if name == "plain":
@@ -78,17 +80,18 @@ class Tsp(Problem):
             lambda solution: local_search.keys_of(solution["tour"], directed),
         )
 
-    def _check(self, solution: Solution) -> Verdict:
+    def verdict(self, solution: Solution) -> Verdict:
         tour, cities = list(solution["tour"]), range(len(self._distances))
         # A message numbers the nodes as the files do.
         faults = visit_faults([city + 1 for city in tour], range(1, len(cities) + 1), "node")
         known = [city for city in tour if city in cities]
         return Verdict(path_length(self._distances, known + known[:1]), faults)
 
-    def _parse_solution(self, file: TextFile) -> Solution:
+    @or_json
+    def parse_solution(self, file: TextFile) -> Solution:
         return {"tour": formats.read_tour(file)}
 
-    def _solution_text(self, solution: Solution) -> str:
+    def solution_text(self, solution: Solution) -> str:
         return formats.tour_text(self.name, solution["tour"], self.check(solution).cost)
 
 

@@ -227,7 +227,7 @@ def test_a_damaged_instance_gives_our_error_or_an_instance(name, damage, tmp_pat
 def test_a_damaged_solution_gives_our_error_or_a_verdict(name, tmp_path):
     instance, file = read(tmp_path, name, sample(name)), tmp_path / "solution"
     solution = instance.solve(backend="numpy", generations=1, population_size=10, seed=1).solution
-    text = instance._solution_text(solution)
+    text = instance.solution_text(solution)
 
     @given(DAMAGE)
     def check(damage):

@@ -13,8 +13,9 @@ from brkga_core.backend import Halted
 from ..search import Search
 from .file import Checkpoint
 
-#: Always a "digest". A built-in problem adds "problem", "decoder", and maybe "file" and "options";
-#: a user's decoder adds "input" and "probe".
+#: Always a "digest". A built-in problem adds "problem", "decoder", and maybe "file" and "options".
+#: A user's problem has "class" for "problem", and from the command line "name", "folder" and
+#: "flags". A user's decoder adds "input" and "probe".
 Identity = Mapping[str, Any]
 
 IDENTITY_KEY = "origin"  # in a checkpoint's header
@@ -36,8 +37,9 @@ def check_identity(saved: Checkpoint, ours: Identity) -> None:
     """Refuse a checkpoint of another problem, decoder or instance."""
     theirs = stored_identity(saved)
     for name in "problem", "decoder", "input":
-        if theirs.get(name) != ours.get(name):
-            raise saved.error(f"its {name} is {theirs.get(name)}, and this one {ours.get(name)}")
+        stored, own = _field(theirs, name), _field(ours, name)
+        if stored != own:
+            raise saved.error(f"its {name} is {stored}, and this one {own}")
     probes_agree = _probes_agree(theirs.get("probe"), ours.get("probe"))
     if theirs["digest"] != ours["digest"] or not probes_agree:
         source = f" ({theirs['file']}, as it was then)" if theirs.get("file") else " or decoder"
@@ -45,6 +47,12 @@ def check_identity(saved: Checkpoint, ours: Identity) -> None:
             f"this checkpoint was made for a different instance{source}; "
             "to start afresh, leave resume out"
         )
+
+
+def _field(identity: Identity, name: str) -> Any:
+    if name == "problem" and "class" in identity:
+        return identity["class"].lower()
+    return identity.get(name)
 
 
 def _probe(search: Search) -> float | None:

@@ -1,0 +1,82 @@
+"""Print, write and draw the result of a search."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from brkga_core._engine.request import Request
+from brkga_core._engine.result import Result
+from brkga_core._io.files import PathLike, replace_file
+from brkga_core._io.progress import say
+from brkga_core.decoders._mistakes import kind_of
+from brkga_core.decoders._plain import storable
+from brkga_core.decoders._problem import Problem, decoder_name, defines
+from brkga_core.decoders._solution_files import Answer, json_text
+
+from .figures import save_solution_figure
+from .output import conventions_text, plain_number, print_json, with_conventions
+
+# The fields of a result that `--json` prints as they are.
+_REPORTED = "generations evaluations restarts seconds setup_seconds stop_reason backend device seed"
+
+
+def report(options: Namespace, instance: Problem, request: Request, result: Result) -> None:
+    """The answer is printed even if its file cannot be written, and written even if not printed."""
+    # A warning has been shown already.
+    result = replace(result, notes=tuple(n for n in result.notes if n not in options.warnings))
+    decoder = decoder_name(instance, options.decoder, request)
+    answer = Answer(result.solution, plain_number(result.fitness), decoder, result.keys)
+    try:
+        if options.output and result.solution is not None:
+            _write(instance, answer, options.output)
+    finally:
+        if options.json:
+            _print_json(instance, result, answer)
+        else:
+            _print_summary(instance, result)
+    if result.solution is None:
+        say("brkga: no feasible solution was found")
+    if options.plot:
+        save_solution_figure(instance, result, options.plot)
+
+
+def _has_own_format(instance: Problem) -> bool:
+    return defines(type(instance), "solution_text", "write_solution")
+
+
+def _write(instance: Problem, answer: Answer, path: PathLike) -> None:
+    """In the problem's format; or in JSON if it has none, or if its code for that fails."""
+    try:
+        if _has_own_format(instance):
+            instance.write_solution(answer.solution, path)
+            return
+    except Exception:
+        _write_json(instance, answer, path)
+        say(f"brkga: {path} holds the solution in JSON, since its own format failed")
+        raise
+    _write_json(instance, answer, path)
+
+
+def _write_json(instance: Problem, answer: Answer, path: PathLike) -> None:
+    replace_file(path, json_text(answer, kind_of(type(instance))))
+
+
+def _print_json(instance: Problem, result: Result, answer: Answer) -> None:
+    fields: dict[str, Any] = {"fitness": answer.fitness, "solution": storable(answer.solution)}
+    fields |= {name: getattr(result, name) for name in _REPORTED.split()}
+    if result.profile:
+        fields["profile"] = result.profile
+    if not _has_own_format(instance):  # so that it serves as a solution file
+        fields |= {"decoder": answer.decoder, "keys": storable(answer.keys)}
+    print_json(with_conventions(fields, instance.conventions()))
+    for note in result.notes:
+        say(note)
+
+
+def _print_summary(instance: Problem, result: Result) -> None:
+    print(f"{instance.name}{conventions_text(instance.conventions())}\n{result}")
+    phases = result.profile or {}
+    generation = sum(seconds for phase, seconds in phases.items() if phase != "copy")
+    for phase, seconds in phases.items():
+        name = "(a plain copy)" if phase == "copy" else phase
+        print(f"{name:>14} {1000 * seconds:10.3f} ms {seconds / generation:5.0%} of a generation")
