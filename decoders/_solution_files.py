@@ -61,7 +61,7 @@ def stored_answer(file: TextFile, kind: str) -> Answer | None:
         return None
     if "solution" not in fields or not fields.keys() & {"format", "fitness"}:
         return None
-    _check_format(file, kind, str(fields.get("problem", kind)), fields.get("format", _FORMAT))
+    _check_format(file, kind, str(fields.get("problem") or kind), fields.get("format", _FORMAT))
     fitness = fields.get("fitness")
     stated = fitness if isinstance(fitness, int | float) else None
     return Answer(_solution_in(file, fields), stated, fields.get("decoder"), fields.get("keys"))
@@ -103,5 +103,7 @@ def _check_format(
 ) -> None:
     if stated_kind.lower() != kind:
         raise file.error(f"this solves a {stated_kind:.40} problem, not {kind}", line)
-    if not isinstance(number, int) or number > _FORMAT:
+    if not isinstance(number, int | float) or number % 1:
+        raise file.error(f"its format must be a whole number, not {number!r:.40}", line)
+    if number > _FORMAT:
         raise file.error(f"format {number!s:.40} needs a newer brkga-core", line)

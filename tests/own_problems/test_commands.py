@@ -181,6 +181,7 @@ def test_a_verdict_judges_the_solution_itself(run):
     ("text", "message"),
     [
         ('{"format": 2, "solution": 1}', "format 2 needs a newer brkga-core"),
+        ('{"format": "1", "solution": 1}', "its format must be a whole number"),
         ('{"format": 1, "problem": "shop", "solution": 1}', "this solves a shop problem"),
         ('{"fitness": null, "solution": null}', "it holds no solution"),
         ('{"items":\n[1,,]}', "a.json, line 2: this is not valid JSON"),
