@@ -21,7 +21,7 @@ def first_fit(order, sizes, capacity):
 @brkga.decoder(input="permutation", compile=True)
 def bins_used(order, sizes, capacity):
     loads = first_fit(order, sizes, capacity)
-    return len(loads) - 1 + min(loads) / capacity
+    return brkga.Outcome(len(loads) - 1 + min(loads) / capacity, solution=loads)
 
 
 sizes = np.random.default_rng(1).integers(20, 101, 120)
@@ -30,4 +30,4 @@ n, settings = len(sizes), {}
 
 if __name__ == "__main__":
     result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
-    print(result, "\nloads:", *first_fit(result.permutation, sizes, 150))
+    print(result, "\nloads:", *result.solution)

@@ -5,18 +5,14 @@ import brkga_core as brkga
 LOW, HIGH = -2.0, 2.0
 
 
-def variables(keys):
-    return LOW + (HIGH - LOW) * keys.astype(float)
-
-
 @brkga.decoder(compile=True)
 def rosenbrock(keys):
-    x = variables(keys)
-    return sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2)
+    x = LOW + (HIGH - LOW) * keys.astype(float)
+    return brkga.Outcome(sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2), solution=x)
 
 
 decoder, n, settings = rosenbrock, 10, {"populations": 3}
 
 if __name__ == "__main__":
     result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)
-    print(result, "\nat", variables(result.keys).round(3))
+    print(result, "\nat", result.solution.round(3))

@@ -32,7 +32,11 @@ class Shop:
 
     @brkga.decoder(input="permutation", compile=True)
     def makespan(self, order):
-        return max(end for _, _, end in self.schedule(order))
+        last_end, sequences = 0, [[] for _ in range(self.machines)]
+        for job, operation, end in self.schedule(order):
+            last_end = max(last_end, end)
+            sequences[operation.machine].append(job)  # only for the solution, so not compiled
+        return brkga.Outcome(last_end, solution=sequences)
 
 
 random = np.random.default_rng(1)
@@ -43,5 +47,4 @@ decoder, n, settings = shop.makespan, times.size, {}
 
 if __name__ == "__main__":
     result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
-    on_first = [job for job, step, _ in shop.schedule(result.permutation) if step.machine == 0]
-    print(result, "\njobs on the first machine:", *on_first)
+    print(result, "\njobs on the first machine:", *result.solution[0])

@@ -7,12 +7,13 @@ import brkga_core as brkga
 
 @brkga.decoder(input="permutation", compile=True)
 def packed_value(order, weights, values, capacity):
-    total = 0
+    total, packed = 0, []
     for item in order:
         if weights[item] <= capacity:
             capacity -= weights[item]
             total += values[item]
-    return total
+            packed.append(item)
+    return brkga.Outcome(total, solution=np.sort(packed))
 
 
 random = np.random.default_rng(1)
@@ -22,4 +23,5 @@ decoder = packed_value.bind(weights=weights, values=values, capacity=int(weights
 n, settings = len(weights), {"maximize": True}
 
 if __name__ == "__main__":
-    print(brkga.solve(decoder, n, generations=300, seed=1, **settings))
+    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    print(result, "\nitems:", *result.solution)

@@ -8,6 +8,7 @@ verification compares a compiled decoder with the user's function under CPython
 forms        what a decoder takes, and the form in which the host runs it
 device_code  a decoder as a device runs it: C that defines the function in entry.h, and its data
 c_program    the text and the arrays of a decoder in C
+copying      keeps a solution, or a decoder's data, from later changes
 portable     lets any decoder be pickled, through `pickling`, which also sends it to workers
 host/        runs any decoder on the host, in this process or in workers
 compiler/    translates Python to C

@@ -17,6 +17,7 @@ from .compiler.capture import function_within, remember_source, remember_texts, 
 from .compiler.freezing.views import with_arrays_for_lists
 from .compiler.interpreting.host import on_host, with_wide_genes
 from .compiler.translation import Task, Translation, translate
+from .copying import copy_of_data
 from .decoder import Decoder
 from .device_code import DeviceCode
 from .forms import Function, HostCode, Input, Verifier
@@ -30,6 +31,7 @@ class CompiledDecoder(PythonDecoder):
     runs_on_device = True
     # What the last translation found, which tells how to compare it with CPython.
     _lists_are_arrays = _has_single_precision = _writes_keys = False
+    _is_translated = _makes_outcomes = _returns_outcomes = False
 
     def __init__(
         self,
@@ -53,6 +55,10 @@ class CompiledDecoder(PythonDecoder):
     @property
     def has_narrow_keys(self) -> bool:
         return False
+
+    @property
+    def returns_outcomes(self) -> bool:
+        return self._returns_outcomes
 
     def __getstate__(self) -> dict[str, Any]:
         """With the source of the code that cloudpickle would send, since it leaves that behind."""
@@ -89,8 +95,23 @@ class CompiledDecoder(PythonDecoder):
             vectorised = partial(self._vectorised, **self._data)
             return HostCode(vectorised, self.input, batch=True, only_reads=True)
         function, data = _snapshot(self._function, self._host_data())
-        interpreted = _Interpreted(function, data, self._writes_keys)
+        interpreted = _Interpreted(function, data, self._writes_keys, builds_solutions=False)
         return HostCode(interpreted, self.input, batch=False, write_back=self._write_back)
+
+    def solution_code(self, n: int) -> HostCode:
+        if not self._is_translated:  # as on an MPI rank that holds no population
+            self._translate(n, doubles=True)
+        data = self._host_data()
+        interpreted = _Interpreted(self._function, data, self._writes_keys, builds_solutions=True)
+        return HostCode(interpreted, self.input, batch=False, write_back=self._write_back)
+
+    def with_data_as_now(self) -> Self:
+        if not self._returns_outcomes:
+            return self
+        function, data = copy_of_data((self._function, self._data))
+        own: Self = self.bind(**data)
+        vars(own).update(_function=function)
+        return own
 
     def device_code(self, n: int, doubles: bool) -> DeviceCode:
         translation = self._translate(n, doubles)
@@ -102,7 +123,8 @@ class CompiledDecoder(PythonDecoder):
         if not self._verify:
             return None
         data, is_rough = self._host_data(), self._has_single_precision or self._writes_keys
-        return Comparison(self._name, self._function, data, self.input, is_rough).difference
+        options = self.input, is_rough, self._makes_outcomes
+        return Comparison(self._name, self._function, data, *options).difference
 
     def with_batch_form(self, vectorised: Function) -> Self:
         """A copy that runs this NumPy function in the place of CPython. It only reads its rows."""
@@ -137,6 +159,9 @@ class CompiledDecoder(PythonDecoder):
             translation = translate(Task(self._function, self._data, self.input, n, *options))
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
+        self._is_translated = True
+        self._makes_outcomes = translation.makes_outcomes
+        self._returns_outcomes = translation.returns_outcomes
         self._lists_are_arrays = translation.lists_as_arrays
         self._has_single_precision = translation.uses_floats and not doubles
         self.changes_genes = translation.code.writes_back
@@ -150,14 +175,17 @@ def with_batch_form(compiled: Decoder, vectorised: Function) -> Decoder:
     return compiled.with_batch_form(vectorised)
 
 
-def obstacle_to_compiling(decoder: PythonDecoder, n: int) -> str | None:
+def obstacle_to_compiling(
+    decoder: PythonDecoder, n: int, keeps_solutions: bool = False
+) -> str | None:
     """The first reason why `compile=True` would refuse this decoder, if there is one."""
     if decoder.batch:
         return "it takes a batch of chromosomes, and not one"
     if function_within(decoder.function) is None:
         return "it is not written in Python"
     try:
-        translate(Task(decoder.function, dict(decoder.bound_data), decoder.input, n))
+        data = dict(decoder.bound_data)
+        translate(Task(decoder.function, data, decoder.input, n, keeps_solutions=keeps_solutions))
     except CompileError as refusal:
         return str(refusal).partition("\n")[0]
     return None
@@ -173,14 +201,17 @@ def _snapshot(function: Function, data: dict[str, Any]) -> tuple[Function, dict[
 class _Interpreted:
     """The function under CPython. It is pickled as the user wrote it, and rewritten on arrival."""
 
-    def __init__(self, function: Function, data: dict[str, Any], writes_keys: bool) -> None:
+    def __init__(
+        self, function: Function, data: dict[str, Any], writes_keys: bool, builds_solutions: bool
+    ) -> None:
         self._function = function
         self._writes_keys = writes_keys
         self._data = data
-        self._rewritten = on_host(function)
+        self._builds_solutions = builds_solutions
+        self._rewritten = on_host(function, builds_solutions=builds_solutions)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Interpreted, (self._function, self._data, self._writes_keys)
+        return _Interpreted, (self._function, self._data, self._writes_keys, self._builds_solutions)
 
     def __call__(self, genes: Array) -> Any:
         if self._writes_keys:  # which must then round what they are given, as on a device

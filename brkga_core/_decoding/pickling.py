@@ -49,6 +49,19 @@ def unpickled(data: bytes, python: tuple[int, int]) -> Any:
     return pickle.loads(data)
 
 
+def fit_for_plain_pickle(value: object) -> object:
+    """The value, or what unpickles to it. Raises InputError if not even cloudpickle takes it."""
+    return value if plain_pickle_takes(value) else _Cloudpickled(pickled(value))
+
+
+class _Cloudpickled:
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpickled, (self._data, sys.version_info[:2])
+
+
 def plain_pickle_takes(value: object) -> bool:
     try:
         _dump(pickle.Pickler(_NOWHERE, pickle.HIGHEST_PROTOCOL), value)

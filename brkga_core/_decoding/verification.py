@@ -13,9 +13,11 @@ import numpy as np
 
 from brkga_core._base.keys import Keys, argsort
 
-from .compiler.interpreting.host import Likeness, on_host
+from .compiler.interpreting.host import on_host
+from .compiler.interpreting.resolving import Likeness
 from .compiler.types import GREATEST, LEAST
 from .forms import Function, Input
+from .outcome import fitness_of
 
 _TOLERANCE = 1e-9  # for the last bits of sums, whose order differs
 _SINGLE_TOLERANCE = 1e-4  # where floats have 32 bits
@@ -47,20 +49,19 @@ class Comparison:
     data: dict[str, Any]
     input: Input
     has_single_precision: bool
+    makes_outcomes: bool
 
     def difference(
         self, keys: Keys, fitness: float, decode: Callable[[Keys], float], deadline: float
     ) -> str | None:
         """A `Verifier`. It decodes again, since the keys may be ones that were written back."""
-        own = self._outcome(self.function, keys, deadline)
+        own = self._value(Likeness.NONE, keys, deadline)
         if self._agrees(own, fitness) or self._agrees(own, fitness := decode(keys)):
             return None
         is_huge = isinstance(own, int) and not LEAST <= own <= GREATEST
         cause = _CAUSES[Likeness.WIDE_NUMBERS] if is_huge else _OTHER_CAUSES
-        for likeness in Likeness:
-            if self._agrees(
-                self._outcome(on_host(self.function, likeness), keys, deadline), fitness
-            ):
+        for likeness in list(Likeness)[1:]:
+            if self._agrees(self._value(likeness, keys, deadline), fitness):
                 if likeness not in _CAUSES:  # NumPy promises no order for equal keys
                     return None
                 cause = _CAUSES[likeness]
@@ -72,23 +73,26 @@ class Comparison:
             "To turn this check off, give verify=False to brkga.decoder."
         )
 
-    def _agrees(self, outcome: Any, fitness: float) -> bool:
+    def _agrees(self, found: Any, fitness: float) -> bool:
         try:
-            value = float(outcome)
+            value = float(found)
         except (TypeError, ValueError, OverflowError):
             return False
-        is_single = self.has_single_precision or isinstance(outcome, np.float32)
+        is_single = self.has_single_precision or isinstance(found, np.float32)
         tolerance = _SINGLE_TOLERANCE if is_single else _TOLERANCE
         are_close = math.isclose(value, fitness, rel_tol=tolerance, abs_tol=tolerance / 1000)
         return are_close or (math.isnan(value) and math.isnan(fitness))
 
-    def _outcome(self, function: Function, keys: Keys, deadline: float) -> Any:
-        """The function's value or its exception."""
+    def _value(self, likeness: Likeness, keys: Keys, deadline: float) -> Any:
+        """The function's fitness or its exception."""
+        function = self.function
+        if likeness > Likeness.NONE or self.makes_outcomes:
+            function = on_host(function, likeness, builds_solutions=False)
         genes = keys.astype(np.float64) if self.input == "keys" else argsort(keys).astype(np.int64)
 
         def call() -> Any:
             with np.errstate(all="ignore"):
-                return function(genes, **self.data)
+                return fitness_of(function(genes, **self.data))
 
         return _before(deadline, call)
 

@@ -110,10 +110,7 @@ class Brkga:
         last = self.generation + whole(0)("generations", generations)
         with self._run.stepping():
             while self.generation < last:
-                self._search.step(last - self.generation)
-                self._run.halt_if_interrupted()
-                if any(self._search.communicator.allgather(self._run.saver.is_due())):
-                    self._run.saver.save_or_warn()
+                self._run.step(last - self.generation)
 
     def run(self, callback: Callback | None = None, *, progress: bool | None = None) -> Result:
         """Go on until a stopping rule fires. The rules count from the start of the search.
@@ -121,7 +118,8 @@ class Brkga:
         progress: as for `solve`. By default it is what the constructor was given.
         """
         shown = None if progress is None else switch("progress", plain(progress))
-        return self._run.to_a_stop(callback, shows_progress=shown)
+        with self._run.showing_progress(shown) as observer:
+            return self._run.to_a_stop(callback, observer)
 
     def exchange_elites(self, count: int | None = None) -> None:
         """Copy each population's best, `exchange_count` by default, over the others' worst."""
@@ -166,7 +164,7 @@ class Brkga:
         return self._search.islands.read(self._index(index))
 
     def result(self) -> Result:
-        """The best so far, and the run's counts and history."""
+        """The best so far with its solution, and the run's counts and history."""
         return self._run.finished(self._run.result())
 
     def save(self, path: PathLike) -> None:

@@ -12,6 +12,7 @@ from .checkpoints.saver import Saver
 from .profile import Profiler
 from .request import Callback
 from .result import Result
+from .run_log import RunLog
 from .search import Search
 from .stopping import generations_before_stop, rules_fired, share_done
 
@@ -38,12 +39,14 @@ class Loop:
         search: Search,
         saver: Saver,
         profiler: Profiler,
+        log: RunLog,
         so_far: Callable[[], Result],
         warn: Callable[[str], None],
     ) -> None:
         self._search = search
         self._saver = saver
         self._profiler = profiler
+        self._log = log
         self._so_far = so_far
         self._warn = warn
 
@@ -53,9 +56,12 @@ class Loop:
         # A result takes all the ranks to make, even if only one has a callback.
         reports = any(search.communicator.allgather(callback is not None))
         reported = progress.generation
+        logs = self._log.is_on
         while True:
             if observer:
                 observer(self._status())
+            if logs:
+                self._log.observe()
             asked_to_stop = False
             if reports and progress.generation > reported:
                 reported = progress.generation

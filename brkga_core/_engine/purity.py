@@ -42,11 +42,22 @@ class Purity:
 
     @cached_property
     def obstacle_to_compiling(self) -> str | None:
+        return self._obstacle(keeps_solutions=False)
+
+    @cached_property
+    def _may_have_side_effects(self) -> bool:
+        """Unlike compiled code, this decoder builds each solution, so that code counts too."""
+        if self._obstacle(keeps_solutions=True):
+            return True
+        self.obstacle_to_compiling = None  # with less to compile, there can be none
+        return False
+
+    def _obstacle(self, keeps_solutions: bool) -> str | None:
         from brkga_core._decoding.compiled_decoder import obstacle_to_compiling  # slow to import
 
         assert isinstance(self._decoder, PythonDecoder)
         try:
-            return obstacle_to_compiling(self._decoder, self._n)
+            return obstacle_to_compiling(self._decoder, self._n, keeps_solutions)
         except Exception as error:  # nobody asked to compile it, so this must not end the run
             return f"the compiler fails on it ({error!r:.80})"
 
@@ -61,7 +72,7 @@ class Purity:
                 return "a worker would not handle NumPy's errors as you have set"
             if not self.can_tell():
                 return "the run was too short to check it for side effects"
-            if self.obstacle_to_compiling or holds_a_defaultdict(self._decoder):
+            if self._may_have_side_effects or holds_a_defaultdict(self._decoder):
                 return "it cannot be shown to have no side effects"
         if not is_self_contained(self._decoder):
             return "a worker would have to import its module again, or cannot be sent its data"

@@ -2,13 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Keys, argsort
 from brkga_core._base.public import public
+from brkga_core._base.warning import warn
+from brkga_core._io.plots import draw_convergence, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 History = np.recarray[Any, Any]
 
@@ -55,6 +61,14 @@ class Result:
         """The genes in rising order of their keys."""
         return argsort(self.keys)
 
+    def plot(self, axes: "Axes | None" = None) -> "Axes":
+        """Draw the best fitness at each generation. Returns the axes: by default, new ones."""
+        if axes is not None and not hasattr(axes, "step"):
+            raise InputError(f"axes must be one of Matplotlib's Axes, not {axes!r:.60}")
+        axes = new_axes() if axes is None else axes
+        draw_convergence(self.history.fitness, axes)
+        return axes
+
     def __str__(self) -> str:
         ending = f"stopped by {self.stop_reason}" if self.stop_reason else "running"
         lines = (
@@ -64,8 +78,36 @@ class Result:
         )
         return "\n".join((*lines, *self.notes))
 
+    def _repr_html_(self) -> str:
+        from brkga_core._io.notebook import abridged, html_table  # `html` is slow to import
+
+        solution = [] if self.solution is None else [("solution", abridged(self.solution))]
+        rows = [
+            ("fitness", f"{self.fitness:.15g}"),
+            *solution,
+            ("stopped by", self.stop_reason or "(running)"),
+            ("generations", f"{self.generations:,}"),
+            ("evaluations", f"{self.evaluations:,}"),
+            ("seconds", f"{self.seconds:.2f}"),
+            ("backend", f"{self.backend} on {self.device}"),
+            ("seed", str(self.seed)),
+            *(("note", note) for note in self.notes),
+        ]
+        return html_table(rows)
+
+    def __copy__(self) -> "Result":
+        return with_notes(self)
+
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "solution": self.solution}
+        """A solution that cannot be pickled is left out, or the whole answer would be lost."""
+        from brkga_core._decoding.pickling import fit_for_plain_pickle  # it is slow to import
+
+        try:
+            return {**vars(self), "solution": fit_for_plain_pickle(self.solution)}
+        except InputError as error:
+            note = f"the solution was left out when the result was pickled: {error.__cause__}"
+        warn(note)
+        return {**vars(self), "solution": None, "notes": (*self.notes, note)}
 
 
 def _read_solution(result: Result) -> Any:
@@ -80,7 +122,7 @@ def _store_solution(result: Result, solution: Any) -> None:
 
 
 # Within the class, `dataclass` would take the property for the field's default.
-Result.solution = property(_read_solution, _store_solution)  # type: ignore[misc]
+Result.solution = property(_read_solution, _store_solution)
 
 
 def with_notes(result: Result, *notes: str) -> Result:

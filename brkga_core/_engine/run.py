@@ -3,7 +3,14 @@
 import signal
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
 from typing import Any
 
 import numpy as np
@@ -17,13 +24,14 @@ from brkga_core._settings.settings import checked
 from brkga_core.backend import Halted, Population
 
 from .checkpoints.saver import Saver
-from .communicator import communicator_for
+from .communicator import Communicator, communicator_for
 from .failures import attach_result, attached_result, finished_rows
 from .hints import hints
 from .loop import Loop
 from .profile import Profiler
 from .request import Callback, Request
 from .result import Result, with_notes
+from .run_log import RunLog
 from .search import Search
 from .solutions import Solutions
 from .verifying import Verification
@@ -43,22 +51,24 @@ class Run:
         self._request = request
         self._chosen = dict(request.chosen)
         self._warnings: list[str] = []
-        with communicator.sharing_errors():
-            initial, improve = request.initial, request.improve
-            self.search = Search(
-                decoder, n, settings, communicator, initial, improve, request.runs_user_code
-            )
-            self._interrupts = self.search.halt_request.interrupts
-            try:
+        with ExitStack() as undo:
+            shown = request.progress and not request.stepwise  # a `Brkga` shows it in `run`
+            self._observer = undo.enter_context(_showing_progress(shown, communicator))
+            with communicator.sharing_errors():
+                options = request.initial, request.improve, request.runs_user_code
+                self.search = Search(decoder, n, settings, communicator, *options)
+                self._interrupts = self.search.halt_request.interrupts
+                undo.callback(self.search.islands.close)
+                undo.callback(self._interrupts.close)
                 self._warn_of_idle_settings()
                 self.saver = self._open_saver(request)
-            except BaseException:
-                self.close()
-                raise
-        self._profiler = Profiler(self.search)
-        self._verification = Verification(self.search)
-        self._solutions = Solutions(self.search, request.runs_user_code, bool(request.resume))
-        self._setup_seconds = time.perf_counter() - request.began
+            self._profiler = Profiler(self.search)
+            self._verification = Verification(self.search)
+            self._solutions = Solutions(self.search, request.runs_user_code, bool(request.resume))
+            self._log = RunLog(self.search)
+            self._log.start()
+            self._setup_seconds = time.perf_counter() - request.began
+            self._closing = undo.pop_all()
 
     def save_if_behind(self) -> None:
         if self.saver.is_behind and self.search.settings.checkpoint:
@@ -66,28 +76,27 @@ class Run:
                 self.saver.save_after_a_stop()
 
     def close(self) -> None:
-        self._interrupts.close()
-        self.search.islands.close()
+        self._closing.close()
 
     def update(self, changes: Mapping[str, Any]) -> None:
         self.search.settings = self.search.settings.updated(changes)
         self._chosen |= checked(changes)
         self._warn_of_idle_settings()
 
-    def to_a_stop(
-        self,
-        callback: Callback | None,
-        observer: Observer | None = None,
-        shows_progress: bool | None = None,
-    ) -> Result:
+    def showing_progress(self, is_shown: bool | None) -> AbstractContextManager[Observer | None]:
+        """None stands for what the request says."""
+        is_shown = self._request.progress if is_shown is None else is_shown
+        return _showing_progress(is_shown, self.search.communicator)
+
+    def to_a_stop(self, callback: Callback | None, observer: Observer | None = None) -> Result:
         """Search until a rule fires, the callback returns true, or Ctrl-C is pressed.
 
         A callback sees every generation. The `observer` is called only when we wait anyway.
         """
         search = self.search
         with search.halt_request.watching(on_terminate=bool(search.settings.checkpoint)):
-            with self._progress(shows_progress) as shown:
-                reason = self._search_to_a_stop(callback, observer or shown)
+            reason = self._search_to_a_stop(callback, observer)
+            self._log.stop(reason)
             if reason == "time_limit" and not search.has_answer:
                 raise InputError(_NO_ANSWER_IN_TIME.format(search.seconds))
             with self._interrupts.shielding():
@@ -103,7 +112,7 @@ class Run:
         result = None
         try:
             with closing(self):
-                result = self.to_a_stop(self._request.callback, observer)
+                result = self.to_a_stop(self._request.callback, observer or self._observer)
         except KeyboardInterrupt as stop:
             result = result or attached_result(stop.__context__ or stop)
             if result and not attached_result(stop):
@@ -123,6 +132,7 @@ class Run:
             try:
                 with search.working():
                     yield
+                    self._log.observe()
                     self.saver.is_behind = True
                     self.halt_if_interrupted()
             except Halted as halt:
@@ -135,6 +145,14 @@ class Run:
             signal.raise_signal(signal.SIGTERM)  # it was only put off, for the checkpoint
         if stop or self._interrupts.interrupted:
             raise stop or KeyboardInterrupt
+
+    def step(self, most: int) -> None:
+        """Within `stepping`: one step of at most so many generations, and a checkpoint if due."""
+        self.search.step(most)
+        self._log.observe()
+        self.halt_if_interrupted()
+        if any(self.search.communicator.allgather(self.saver.is_due())):
+            self.saver.save_or_warn()
 
     def halt_if_interrupted(self) -> None:
         if any(self.search.communicator.allgather(self._interrupts.interrupted)):
@@ -199,12 +217,6 @@ class Run:
             notes=(*notes, *hints(search)),
         )
 
-    def _progress(self, is_shown: bool | None) -> AbstractContextManager[Observer | None]:
-        is_shown = self._request.progress if is_shown is None else is_shown
-        return (
-            showing_progress() if is_shown and self.search.communicator.rank == 0 else nullcontext()
-        )
-
     def _open_saver(self, request: Request) -> Saver:
         if len(set(self.search.communicator.allgather(request.resume is None))) > 1:
             raise InputError("only some ranks find the checkpoint: put it where all can read it")
@@ -234,7 +246,7 @@ class Run:
     def _search_to_a_stop(self, callback: Callback | None, observer: Observer | None) -> str:
         """Returns the reason to stop. However it ends, the work so far is kept."""
         search = self.search
-        loop = Loop(search, self.saver, self._profiler, self.result, self._warn_once)
+        loop = Loop(search, self.saver, self._profiler, self._log, self.result, self._warn_once)
         loop.set_the_deadline()
         try:
             self.saver.prepare()
@@ -255,6 +267,7 @@ class Run:
                 )
         except BaseException as error:
             self.rescue(error, finished_rows(error), is_final=True)
+            self._log.stop(type(error).__name__)
             raise
 
     def _keep(self, partial: Halted | None) -> None:
@@ -265,3 +278,9 @@ class Run:
             self.saver.save_after_a_stop()
             if partial:
                 self.search.keep_partial_work(partial.decoded)
+
+
+def _showing_progress(
+    is_shown: bool, communicator: Communicator
+) -> AbstractContextManager[Observer | None]:
+    return showing_progress() if is_shown and communicator.rank == 0 else nullcontext()

@@ -11,6 +11,7 @@ import numpy as np
 
 from brkga_core._base.keys import Keys
 from brkga_core._base.warning import warn
+from brkga_core._decoding.copying import copy_of_solution
 from brkga_core._decoding.host.solution import Decoded, decode_with_solution
 
 from .agreement import agree
@@ -57,7 +58,7 @@ class Solutions:
     def built(self, result: Result) -> Result:
         """The result with its solution, or with a note on why it has none."""
         try:
-            decoded = self._decode(result.keys)
+            decoded = self._decode(result.keys, result.fitness)
             if self._agrees(decoded, result.fitness):
                 return replace(result, solution=decoded.solution)
             if self._went_further(decoded, result):
@@ -68,7 +69,7 @@ class Solutions:
 
     def _when_read(self, keys: Keys, fitness: float) -> Any:
         try:
-            decoded = self._decode(keys)
+            decoded = self._decode(keys, fitness)
             if decoded.solution is None or self._agrees(decoded, fitness):
                 return decoded.solution
             raise self._difference(decoded)
@@ -83,15 +84,17 @@ class Solutions:
             return False
         return not (search.islands.has_backend and search.islands.backend.host_seconds)
 
-    def _decode(self, keys: Keys) -> Decoded:
+    def _decode(self, keys: Keys, fitness: float) -> Decoded:
         """The best stays the same for many generations, and is decoded once."""
-        if self._last is None or self._last[0] != keys.tobytes():
+        identity = keys.tobytes() + np.float64(fitness).tobytes()
+        if self._last is None or self._last[0] != identity:
             try:
                 code = self._decoder.solution_code(self._search.n)
-                self._last = keys.tobytes(), decode_with_solution(code, keys)
+                self._last = identity, decode_with_solution(code, keys)
             except Exception as error:  # the answer is worth more than its solution
                 raise _NoSolution(f"raises {error!r:.200}{_line_of(error)}") from None
-        return self._last[1]
+        decoded = self._last[1]  # a user may change what one result gets of it
+        return Decoded(decoded.keys.copy(), decoded.fitness, copy_of_solution(decoded.solution))
 
     def _agrees(self, decoded: Decoded, fitness: float) -> bool:
         before, now = np.array([fitness]), np.array([decoded.fitness])
@@ -129,8 +132,11 @@ class Solutions:
 
 
 def _line_of(error: Exception) -> str:
-    """Where it was raised, since no traceback will be shown."""
-    trace = error.__traceback__
-    while trace and trace.tb_next:
+    """The user's line that led to it, since no traceback will be shown."""
+    line, trace = "", error.__traceback__
+    while trace:
+        file, module = trace.tb_frame.f_code.co_filename, trace.tb_frame.f_globals.get("__name__")
+        if not (str(module).startswith("brkga_core.") or "-packages" in file):
+            line = f" in {file}, line {trace.tb_lineno}"
         trace = trace.tb_next
-    return f" at {trace.tb_frame.f_code.co_filename}:{trace.tb_lineno}" if trace else ""
+    return line

@@ -6,16 +6,21 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from brkga_core._base.errors import InputError
+from brkga_core._base.keys import Array
 
 from .files import PathLike, check_writable, replace_file
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _HEIGHT_INCHES = 5
 _DOTS_PER_INCH = 130  # sharp on a screen, and small as a file
+_MOST_STEPS = 5000  # more than a figure has pixels across
 
 
 def literal(text: str) -> str:
@@ -38,6 +43,35 @@ def new_figure(width: float) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, _HEIGHT_INCHES), layout="constrained")
+
+
+def new_axes() -> Axes:
+    """In a figure of pyplot's, which a notebook and `plt.show()` will show."""
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def draw_convergence(best: Array, axes: Axes) -> None:
+    """`best` has the best fitness at each generation. Where it is not finite, nothing is drawn."""
+    from matplotlib.ticker import MaxNLocator
+
+    generations = _corners(best)
+    marker = "o" if len(generations) == 1 else ""  # a line would have no length
+    axes.step(generations, best[generations], where="post", marker=marker)
+    axes.set(xlabel="generation", ylabel="best fitness")
+    if axes.get_xscale() == "linear":
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _corners(best: Array) -> Array:
+    """The first and the last finite generation, and enough of those in which the best changes."""
+    finite = np.flatnonzero(np.isfinite(best))
+    changes = finite[1:][best[finite[1:]] != best[finite[:-1]]]
+    if len(changes) > _MOST_STEPS:
+        columns = changes * _MOST_STEPS // len(best)
+        changes = changes[np.diff(columns, append=_MOST_STEPS) > 0]  # the last in each
+    return np.unique(np.concatenate([finite[:1], changes, finite[-1:]]))
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

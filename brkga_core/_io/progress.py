@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 _LINE_EVERY_SECONDS = 10.0  # shows that a run is alive, without flooding a log
 _LINE_EVERY_SHARE = 1 / 20  # of the time so far, so that a run of days writes few lines too
 _DRAW_EVERY_SECONDS = 0.25
-_STARTING = "starting"
+_STARTING = "compiling and starting"
 
 
 class Status(NamedTuple):

@@ -1,6 +1,7 @@
 """Translates a Python decoder to portable C, in stages. `translation` runs them in their order.
 
 capture       from a function to its syntax tree
+solutions     takes out of that tree what only builds the solution
 lowering      from that to `core`, a small language of assignments, loops, branches and calls
 freezing      from the data that the code reads to one read-only block
 inference     from the core to the `typed` form, by way of `types`

@@ -131,8 +131,16 @@ class Raise:
     place: Place
 
 
+@dataclass(eq=False)
+class Omitted:
+    """Where a statement stood that only fed the solution, and read these variables."""
+
+    variables: list[Name]
+    place: Place
+
+
 Expression = Constant | Name | Call | Closure | Do | Refuse
-Statement = Assign | Evaluate | If | Block | Exit | Loop | Try | Return | Yield | Raise
+Statement = Assign | Evaluate | If | Block | Exit | Loop | Try | Return | Yield | Raise | Omitted
 
 
 @dataclass
@@ -204,6 +212,8 @@ def _shown_statement(statement: Statement) -> list[str]:
             return [f"{type(statement).__name__.lower()} {_shown(value)}"]
         case Raise(error):
             return [f"raise {error.__name__}"]
+        case Omitted(_, place):
+            return [f"# omitted: {place.text}"]
 
 
 def _shown(expression: Expression) -> str:

@@ -19,8 +19,9 @@ from .freezing.freezer import Freezer
 from .freezing.packing import Packer
 from .freezing.views import with_arrays_for_lists
 from .inference.decoder import infer
+from .inference.outcomes import FeedsTheSearch
 from .inference.program import IsRecursive, NotARecord, Program, Walk
-from .places import compile_error
+from .places import Place, compile_error
 from .printing.memory import MemoryPlan
 from .printing.printer import HEADER, Printer
 from .printing.pruning import functions_under, prune
@@ -29,6 +30,10 @@ from .types import GENES
 
 _ONE_AT_A_TIME = threading.RLock()  # a translation changes settings of the whole interpreter
 _MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
+_ON_SOLUTIONS = (
+    "If such code only builds the solution, move it into the Outcome's own argument, which is "
+    "never compiled: brkga.Outcome(fitness, solution=describe(order))."
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class Task:
     doubles: bool = True
     checked: bool = True
     write_back: bool = True
+    keeps_solutions: bool = False  # to show that building them has no side effects either
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Translation:
     code: DeviceCode
     uses_floats: bool
     functions: list[typed.Function]
+    makes_outcomes: bool
+    returns_outcomes: bool
     lists_as_arrays: bool = False
 
 
@@ -69,8 +77,9 @@ def translate(task: Task) -> Translation:
 def _translate(task: Task) -> Translation:
     program, walk = _typed(task, seeks_obstacles=False)
     if walk.findings:
-        found = walk.findings + _typed(task, seeks_obstacles=True)[1].findings
-        raise compile_error(finding.refusal for finding in found)
+        program, further = _typed(task, seeks_obstacles=True)
+        error = compile_error(finding.refusal for finding in walk.findings + further.findings)
+        raise CompileError(f"{error}\n\n{_ON_SOLUTIONS}") if program.makes_outcomes else error
     assert walk.function is not None
     functions = functions_under(walk.function)
     prune(functions)
@@ -88,13 +97,17 @@ def _translate(task: Task) -> Translation:
     code = DeviceCode(
         source, task.input, GENES in program.written, block, memory.first_bytes, faults, most_bytes
     )
-    return Translation(code, printer.uses_floats, functions)
+    return Translation(
+        code, printer.uses_floats, functions, program.makes_outcomes, program.returns_outcomes
+    )
 
 
 def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
     not_records: set[frozenset[str]] = set()
+    needed: set[Place] = set()
     while True:
-        program = Program(Freezer(not_records), task.doubles, task.checked)
+        options = task.doubles, task.checked, task.keeps_solutions
+        program = Program(Freezer(not_records), *options, needed)
         try:
             walk = _settled(program, task)
             if seeks_obstacles:  # only now, or a type that is not settled yet would count as one
@@ -104,6 +117,8 @@ def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
             return program, walk
         except NotARecord as found:
             not_records.add(found.keys)
+        except FeedsTheSearch as found:
+            needed.add(found.place)
 
 
 def _settled(program: Program, task: Task) -> Walk:

@@ -80,7 +80,10 @@ def _number(code: HostCode, value: Any) -> float:
         if isinstance(value, Outcome):
             code.returns.outcomes = True
             return _number(code, value.fitness)
-    raise InputError(f"a decoder must return one number, its fitness, not {value!r:.80}")
+    raise InputError(
+        f"a decoder must return one number, its fitness, not {value!r:.80}; to give a solution "
+        "too, return brkga.Outcome(fitness, solution=...)"
+    )
 
 
 def _numbers(code: HostCode, values: Any, rows: int) -> Array:

@@ -16,6 +16,7 @@ The primitives:
 operators     by the types of their operands, with `items` for subscripts
 numbers       arithmetic, with `mathematics` for the math module
 attributes    with `construction` and `fields` for objects
+outcomes      `Outcome`
 intrinsics    those that the library is built on
 numpy         arrays
 """

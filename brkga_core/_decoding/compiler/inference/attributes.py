@@ -5,6 +5,7 @@ import functools
 from types import FunctionType, ModuleType
 from typing import Any
 
+from ...outcome import Outcome
 from ..capture import is_users, unwrapped
 from ..freezing.views import CONTAINERS, Opaque, has_fields, is_named_tuple
 from ..library import functions, iterators, syntax
@@ -104,6 +105,9 @@ def _lookup(context: Context, owner: Value, name: str) -> Value:
     if isinstance(type, Composite):
         if name in type.names:
             return items_of(owner)[type.names.index(name)]
+        if type.kind is Outcome and name == "solution":
+            advice = "use it only within the solution= of an Outcome"
+            raise Obstacle("compiled code has no solution to read", advice)
         if type.kind is Super:
             return _inherited(context, owner, name)
         if name == "_replace" and is_named_tuple(own_class(type)):

@@ -1,5 +1,6 @@
 """Walk the call of the decoder itself."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,18 +8,23 @@ import numpy as np
 from brkga_core._base.keys import Array
 
 from ...forms import Input
+from ...outcome import Outcome
 from ..capture import first_line
 from ..places import Mismatch, Obstacle
 from ..typed import Value, Variable
 from ..types import GENES, INT, UNKNOWN, ArrayOf, Kind, Number, Word, between, describe, element_of
 from . import intrinsics, mathematics
+from .attributes import attribute
 from .builder import ONE, ZERO
+from .classes import own_class
 from .numpy import reductions, shapes
 from .program import Program, Walk
 from .walker import Walker
 
 # Importing these, and so the rest, fills the table of primitives.
 __all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
+
+_WHAT_TO_RETURN = "return one number, the fitness; or brkga.Outcome(fitness, solution=...)"
 
 
 def infer(
@@ -39,9 +45,8 @@ def infer(
             if not write_back:
                 copy = _own_keys if input == "keys" else _own_order
                 genes = walker.call(program.constant(copy, False), [genes], {})
-            return walker.split(
-                walker.call(program.constant(function, False), [genes], bound), _fitness
-            )
+            returned = walker.call(program.constant(function, False), [genes], bound)
+            return walker.split(returned, partial(_fitness, walker))
         except Obstacle as obstacle:
             return walker.obstruct(obstacle)
 
@@ -60,9 +65,10 @@ def _own_order(order: Array) -> Array:
     return order.astype(np.int64)
 
 
-def _fitness(result: Value) -> Value:
+def _fitness(walker: Walker, result: Value) -> Value:
+    if issubclass(own_class(result.type), Outcome):
+        walker.program.returns_outcomes = True
+        return walker.split(attribute(walker, result, "fitness"), partial(_fitness, walker))
     if not isinstance(result.type, Number) and result.type is not UNKNOWN:
-        raise Mismatch(
-            f"the decoder returns {describe(result.type)}", "return one number, the fitness"
-        )
+        raise Mismatch(f"the decoder returns {describe(result.type)}", _WHAT_TO_RETURN)
     return result

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .. import core, typed
 from ..freezing.freezer import Freezer
 from ..lowering.statements import lower
-from ..places import Refusal
+from ..places import Place, Refusal
 from ..typed import Datum, Literal, Operand, Root, Value
 from ..types import NEVER, Kind, Label, Layout, Number, Static, Type, Word, between, words_of
 
@@ -60,10 +60,20 @@ class Walk:
 
 
 class Program:
-    def __init__(self, freezer: Freezer, doubles: bool, checked: bool) -> None:
+    def __init__(
+        self,
+        freezer: Freezer,
+        doubles: bool,
+        checked: bool,
+        keeps_solutions: bool,
+        needed: set[Place],
+    ) -> None:
+        """`needed` has the statements that seem only to feed a solution, and may do more."""
         self.freezer = freezer
         self.doubles = doubles
         self.checked = checked
+        self.keeps_solutions = keeps_solutions
+        self.makes_outcomes = self.returns_outcomes = False
         self.written: set[Hashable] = set()  # the origins of the arrays that the code changes
         self.taken_as_unwritten: set[Hashable] = set()
         self.walks: dict[Hashable, Walk] = {}
@@ -73,6 +83,7 @@ class Program:
         self.seeks_obstacles = False  # whether a walk goes on past one
         self.awaits_items = True  # whether a list with no type of item may yet get one
         self.has_waited = False
+        self._needed = needed
         self._lowered: dict[FunctionType, core.Function] = {}
         self._constants: dict[Hashable, tuple[Any, Value]] = {}
 
@@ -84,7 +95,7 @@ class Program:
 
     def lowered(self, function: FunctionType) -> core.Function:
         if function not in self._lowered:
-            self._lowered[function] = lower(function)
+            self._lowered[function] = lower(function, self.keeps_solutions, self._needed)
         return self._lowered[function]
 
     def constant(self, given: Any, is_literal: bool = True) -> Value:

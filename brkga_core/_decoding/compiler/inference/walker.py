@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from ...outcome import Outcome
 from .. import core, typed
 from ..library import primitives, syntax
 from ..places import Mismatch, Obstacle, Place, out_of_scratch, verbatim
@@ -34,6 +35,7 @@ from .classes import Generator, is_one_shot, is_record, is_sequence, method_of, 
 from .context import Keywords, composite, items_of, without
 from .numbers import truth
 from .numpy.views import forced
+from .outcomes import check_omitted
 from .program import NONE, Finding, NotARecord, Program, Recursion, Walk, known, with_literals
 
 Consumer = Callable[[Value], Value]
@@ -185,6 +187,9 @@ class Walker(Calls):
                 self._at(call, statement, partial(call.consumer, item))
             case core.Raise():
                 self._at(call, statement, lambda: self._raise(call, statement))
+            case core.Omitted(variables, place):
+                frame = self.frames[call.depth]
+                check_omitted([frame.get(each.name, NO_VALUE) for each in variables], place)
 
     def _if(self, call: _Activation, statement: core.If) -> None:
         """After a test such as `x is None`, each branch knows more about the variable."""
@@ -377,8 +382,13 @@ class Walker(Calls):
         return without(self, value, NO_VALUE.type, UnboundLocalError, message)
 
     def _call(self, call: _Activation, node: core.Call) -> Value:
-        values, waiting = [], []
-        for part in node.function, *node.arguments, *node.keywords.values():
+        values, waiting, named = [self._expression(call, node.function)], [], node.keywords
+        if known(values[0]) is Outcome and not self.program.keeps_solutions:
+            # It came by a variable or an attribute, or its solution would be gone already.
+            named = {name: part for name, part in named.items() if name != "solution"}
+        if is_lazy(values[0]):
+            waiting.append((0, self.placeholder(), self.changes))
+        for part in *node.arguments, *named.values():
             values.append(value := self._expression(call, part))
             if not isinstance(value.type, _NEVER_LAZY) and is_lazy(value):
                 waiting.append((len(values) - 1, self.placeholder(), self.changes))
@@ -394,7 +404,7 @@ class Walker(Calls):
         ):
             return truth(self, values[1])  # every test is such a call, so it is worth a shorter way
         count = 1 + len(node.arguments)
-        keywords = dict(zip(node.keywords, values[count:], strict=True))
+        keywords = dict(zip(named, values[count:], strict=True))
         return self._at(call, node, lambda: self.call(values[0], values[1:count], keywords))
 
 

@@ -36,15 +36,46 @@ def _runtime(name: str, near: ast.expr | ast.stmt, *arguments: ast.expr) -> ast.
     return ast.copy_location(ast.Call(ast.copy_location(function, near), list(arguments), []), near)
 
 
+def _is_a_name(node: ast.expr) -> bool:
+    return _is_a_name(node.value) if isinstance(node, ast.Attribute) else isinstance(node, ast.Name)
+
+
+def _if_of_an_outcome(callee: ast.expr, solution: ast.expr, otherwise: ast.expr) -> ast.expr:
+    """An Outcome's solution is evaluated only if it is wanted, and with Python's own arithmetic."""
+    solution = _Rewriter(with_operators=False, resolve="resolve_uncompiled").visit(solution)
+    if_wanted = ast.IfExp(_runtime("builds_solutions", solution), solution, ast.Constant(None))
+    choice = ast.IfExp(_runtime("is_outcome", callee, callee), if_wanted, otherwise)
+    return ast.copy_location(choice, solution)
+
+
 class _Rewriter(ast.NodeTransformer):
-    def __init__(self, with_operators: bool) -> None:
+    def __init__(self, with_operators: bool, resolve: str = "resolve") -> None:
         self._with_operators = with_operators
+        self._resolve = resolve
 
     def visit_Call(self, node: ast.Call) -> ast.expr:
+        named = next((each for each in node.keywords if each.arg == "solution"), None)
+        solution = copy.deepcopy(named.value) if named and _is_a_name(node.func) else None
         self.generic_visit(node)
-        if isinstance(node.func, ast.Attribute) and node.func.attr in _OF_INTEGERS:
-            node.func.value = _runtime("integer", node, node.func.value)
-        node.func = _runtime("resolve", node.func, node.func)
+        if named and solution:
+            named.value = _if_of_an_outcome(node.func, solution, named.value)
+        node.func = _runtime(self._resolve, node.func, node.func)
+        return node
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
+        """It may be a property, whose code must be rewritten too."""
+        self.generic_visit(node)
+        if not isinstance(node.ctx, ast.Load) or node.attr.startswith("__"):
+            return node
+        if node.attr in _OF_INTEGERS:
+            node.value = _runtime("integer", node, node.value)
+        return _runtime(f"{self._resolve}_attribute", node, node.value, ast.Constant(node.attr))
+
+    def visit_match_case(self, node: ast.match_case) -> ast.match_case:
+        """A pattern may hold no calls."""
+        pattern, node.pattern = node.pattern, ast.MatchAs()
+        self.generic_visit(node)
+        node.pattern = pattern
         return node
 
     def visit_For(self, node: ast.For | ast.comprehension) -> ast.AST:

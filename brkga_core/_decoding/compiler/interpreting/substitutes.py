@@ -18,8 +18,10 @@ from .arithmetic import FUNCTIONS, wide, wrapped
 Table = dict[Any, Callable[..., Any]]  # by a function; or by a class and the name of a method
 
 
-def _argsort(a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None) -> Any:
-    return np.argsort(a, axis, kind="stable")
+def _argsort(
+    a: Any, axis: Any = -1, kind: Any = None, order: Any = None, *, stable: Any = None
+) -> Any:
+    return np.argsort(a, axis, "stable", order)
 
 
 def _argpartition(a: Any, kth: Any, axis: int = -1) -> Any:

@@ -37,6 +37,8 @@ def _parts(node: Node) -> Iterator[Node]:
             yield from body
         case core.Try(body, handlers, otherwise):
             yield from (*body, *(each for _, handler in handlers for each in handler), *otherwise)
+        case core.Omitted(variables):
+            yield from variables
         case core.Raise(_, message):
             yield from (part[1] for part in message if isinstance(part, tuple))
 

@@ -116,6 +116,9 @@ class Scope:
         value = core.Name(variable, self.place(node))
         return self.call(node, getattr, value, core.Constant("content")) if is_cell else value
 
+    def variables_among(self, names: list[str]) -> list[str]:
+        return [found[0] for found in map(self._find, names) if isinstance(found, tuple)]
+
     def write(self, node: ast.stmt | ast.expr, name: str, value: core.Expression) -> core.Statement:
         found = self._find(name)
         if not isinstance(found, tuple):

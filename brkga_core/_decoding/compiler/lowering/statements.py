@@ -3,6 +3,8 @@
 import ast
 import importlib
 import operator
+from collections.abc import Collection
+from dataclasses import replace
 from types import FunctionType
 
 import numpy as np
@@ -11,6 +13,8 @@ from .. import core, library
 from ..capture import definition_of
 from ..core import Constant, Expression, Statement
 from ..library import primitives, syntax
+from ..places import Place
+from ..solutions.omitting import Omitted, without_solutions
 from .expressions import OPERATORS, Expressions
 from .liveness import annotate
 from .patterns import Patterns
@@ -24,10 +28,17 @@ _REFUSED: dict[type[ast.AST], tuple[str, str]] = {
 }
 
 
-def lower(function: FunctionType) -> core.Function:
-    """Names from outside the function become the constants that they stand for now."""
+def lower(
+    function: FunctionType, keeps_solutions: bool = False, needed: Collection[Place] = ()
+) -> core.Function:
+    """Names from outside the function become the constants that they stand for now.
+
+    What only builds a solution is omitted, but for the statements at the `needed` places.
+    """
     definition = definition_of(function)
     in_library = (function.__module__ or "").startswith(library.__name__)
+    if not (in_library or keeps_solutions):
+        definition = replace(definition, node=without_solutions(function, definition, needed))
     scope = Scope(definition.node, Origin(function, definition, in_library))
     parameters = _parameters(definition.node.args)
     values = function.__defaults__ or ()
@@ -107,6 +118,9 @@ class Statements(Expressions):
                 return []
             case ast.Expr(ast.Constant()) | ast.AnnAssign(value=None):
                 return []
+            case Omitted():
+                place, names = scope.place(node), scope.variables_among(node.names)
+                return [core.Omitted([core.Name(name, place) for name in names], place)]
             case ast.Expr(ast.Yield(value)):
                 return [self._yield(node, value)]
             case ast.Expr(ast.YieldFrom(items)):
