@@ -20,6 +20,7 @@ from brkga_core._engine.request import Callback, Request
 from brkga_core._engine.result import Result
 from brkga_core._engine.strategies.elites import Improver
 from brkga_core._io.files import PathLike, replace_file
+from brkga_core._io.plots import new_axes
 from brkga_core._io.text import TextFile, stem_of
 from brkga_core._settings.checks import whole
 
@@ -77,7 +78,10 @@ class Problem(ABC):
 
     @classmethod
     def parse(cls, file: TextFile, *args: Any, **options: Any) -> Self:
-        """The instance in a file. It gets those of the `options` that were given, as keywords."""
+        """The instance in a file. It gets those of the `options` that were given, as keywords.
+
+        Nothing is passed as `args`, which lets a type checker accept a subclass's own keywords.
+        """
         raise NotImplementedError
 
     @abstractmethod
@@ -198,11 +202,7 @@ class Problem(ABC):
         """Draw a solution, by default in a new figure of pyplot. False if the problem cannot."""
         if not defines(type(self), "draw"):
             return False
-        if axes is None:
-            from matplotlib import pyplot
-
-            _, axes = pyplot.subplots(layout="constrained")
-        self.draw(solution, axes)
+        self.draw(solution, new_axes() if axes is None else axes)
         return True
 
 

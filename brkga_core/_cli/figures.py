@@ -14,11 +14,8 @@ def save_solution_figure(instance: Problem, result: Result, path: PathLike) -> N
     """The solution, if it can be drawn, beside the best fitness at each generation."""
     figure = new_figure(_TWO_PLOTS_INCHES)
     left, right = figure.subplots(1, 2)
-    history = result.history
-    marker = "o" if len(history) < 3 else ""  # so short a line would be hard to see
-    right.step(history.generation, history.fitness, where="post", marker=marker)
-    right.set(xlabel="generation", ylabel="best fitness")
-    if not (result.solution is not None and instance.plot(result.solution, left)):
+    result.plot(right)
+    if result.solution is None or not instance.plot(result.solution, left):
         left.remove()
         right.set_subplotspec(figure.add_gridspec()[0])
     figure.suptitle(f"{literal(str(instance.name))}: {result.fitness:.10g}")

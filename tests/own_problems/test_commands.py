@@ -156,6 +156,8 @@ def test_without_a_verdict_check_decodes_again_and_says_so(run):
     [
         "brkga.decoder(lambda rows: rows.argmax(axis=1), batch=True)",
         "brkga.decoder(Knapsack.largest, compile=True)",
+        "brkga.c_decoder('DEVICE int decode(GLOBAL const int *order, int n) { return order[0]; }',"
+        " input='permutation')",
     ],
 )
 def test_check_decodes_again_with_any_kind_of_decoder(run, decoder, numpy_compiles):

@@ -128,6 +128,14 @@ def test_a_bug_gets_a_traceback_of_the_users_frames_alone(run):
     assert "NameError" in said
 
 
+def test_a_fault_in_compiled_code_names_its_line(run, native):
+    beyond = "def beyond(self, keys):\n    return self.items[len(keys)][0]"
+    write(beyond, f"{METHOD}brkga.Method(brkga.decoder(self.beyond, compile=True), 4)")
+    status, _, said = run(f"{SOLVE} --backend native")
+    assert (status, said.count("\n"), "IndexError" in said) == (1, 3, True), said
+    assert f"packing.py, line {line_of('len(keys)')}: index 4 is out of range" in said
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_decoder_that_fails_late_loses_no_answer(run, workers):
     write(
