@@ -132,7 +132,8 @@ class Planner:
         self.buffer[:] = order
         jobs = [self.jobs[gene] for gene in order]
         solution = {"planner": self, "view": self.buffer[:], "jobs": jobs}
-        return brkga.Outcome(cost(order), solution=solution | {"at": dict(zip(jobs, range(N)))})  # noqa: B905
+        solution["at"] = {(job, "start"): at for at, job in enumerate(jobs)}
+        return brkga.Outcome(cost(order), solution=solution)
 
 
 def test_a_solution_outlives_the_decoders_buffers_and_keeps_its_keys():
@@ -141,8 +142,8 @@ def test_a_solution_outlives_the_decoders_buffers_and_keeps_its_keys():
     planner.decode(np.arange(N)[::-1])
     solution, order = result.solution, result.permutation.tolist()
     assert solution["view"].tolist() == solution["planner"].buffer.tolist() == order
-    assert [solution["at"][planner.jobs[gene]] for gene in order] == list(range(N))
-    assert [solution["at"][job] for job in solution["jobs"]] == list(range(N))
+    assert [solution["at"][planner.jobs[gene], "start"] for gene in order] == list(range(N))
+    assert [solution["at"][job, "start"] for job in solution["jobs"]] == list(range(N))
 
 
 def one_pass(order):
@@ -162,6 +163,17 @@ def test_a_local_search_that_goes_further_improves_the_result(compiling):
         compiled = brkga.solve(of_orders(one_pass, compile=True), 40, **settings, **compiling)
     assert (account(compiled), compiled.solution) == (account(result), result.solution)
     assert len(caught) == 1
+
+
+def test_a_gain_of_one_in_a_large_cost_is_not_taken_for_rounding():
+    def creeping(keys):
+        keys[0] = max(keys[0] - 2**-24, 0)
+        steps = int(keys[0] * 2**24)
+        return brkga.Outcome(10**9 + steps, solution=steps)
+
+    with pytest.warns(RuntimeWarning, match="improved them"):
+        result = brkga.solve(creeping, 1, **{**SMALL, "generations": 0})
+    assert result.fitness - 10**9 == result.solution == result.keys[0] * 2**24
 
 
 def scratching(order):

@@ -8,9 +8,11 @@ from functools import partial
 from types import MethodType
 from typing import Any, TypeVar
 
+import numpy as np
+
 Value = TypeVar("Value")
 
-_ATOMS = {bool, int, float, str, type(None)}
+_ATOMS = {bool, int, float, str, type(None), np.int64, np.float32, np.float64}
 _SEQUENCES = list, tuple, deque
 _SETS = set, frozenset
 
@@ -32,7 +34,7 @@ def _copy(value: Value, sharing: tuple[type, ...]) -> Value:
         for each in _within(value):
             if isinstance(each, sharing):
                 items: Any = each
-                shared |= {id(item): item for item in items if _is_known_by_identity(item)}
+                shared |= {id(found): found for found in _known_by_identity(items)}
             elif _parts(each) is None and not _can_be_copied(each):
                 shared[id(each)] = each
         return copy.deepcopy(value, shared)
@@ -64,13 +66,19 @@ def _parts(value: Any) -> Iterable[Any] | None:
     return vars(value).values() if is_plain and hasattr(value, "__dict__") else None
 
 
-def _is_known_by_identity(value: Any) -> bool:
-    cls: Any = type(value)
-    return cls.__eq__ is object.__eq__
+def _known_by_identity(items: Iterable[Any]) -> Iterator[Any]:
+    for item in items:
+        cls: Any = type(item)
+        if cls.__eq__ is object.__eq__:
+            yield item
+        elif isinstance(item, tuple | frozenset):  # as in starts[job, machine]
+            yield from _known_by_identity(item)
 
 
 def _can_be_copied(value: Any) -> bool:
     """A lock, a generator or an open file cannot."""
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return True
     try:
         copy.deepcopy(value)
     except Exception:

@@ -47,10 +47,10 @@ class Purity:
     @cached_property
     def _may_have_side_effects(self) -> bool:
         """Unlike compiled code, this decoder builds each solution, so that code counts too."""
-        if self._obstacle(keeps_solutions=True):
-            return True
-        self.obstacle_to_compiling = None  # with less to compile, there can be none
-        return False
+        obstacle = self._obstacle(keeps_solutions=True)
+        if not (obstacle and self._decoder.returns_outcomes):
+            self.obstacle_to_compiling = obstacle  # which saves a second translation
+        return obstacle is not None
 
     def _obstacle(self, keeps_solutions: bool) -> str | None:
         from brkga_core._decoding.compiled_decoder import obstacle_to_compiling  # slow to import

@@ -59,10 +59,10 @@ class Solutions:
         """The result with its solution, or with a note on why it has none."""
         try:
             decoded = self._decode(result.keys, result.fitness)
-            if self._agrees(decoded, result.fitness):
-                return replace(result, solution=decoded.solution)
             if self._went_further(decoded, result):
                 return self._improved(result, decoded)
+            if self._agrees(decoded, result.fitness):
+                return replace(result, solution=decoded.solution)
             raise self._difference(decoded)
         except _NoSolution as reason:
             return with_notes(replace(result, solution=None), self._tell(reason, result.fitness))
@@ -97,8 +97,12 @@ class Solutions:
         return Decoded(decoded.keys.copy(), decoded.fitness, copy_of_solution(decoded.solution))
 
     def _agrees(self, decoded: Decoded, fitness: float) -> bool:
+        search = self._search
+        is_exact = search.islands.device.doubles and not search.decoder.batch
+        if is_exact and fitness.is_integer() and decoded.fitness.is_integer():
+            return fitness == decoded.fitness  # a difference of 1 is no rounding error
         before, now = np.array([fitness]), np.array([decoded.fitness])
-        return bool(agree(self._search, before, now, is_strict=False).all())
+        return bool(agree(search, before, now, is_strict=False).all())
 
     def _went_further(self, decoded: Decoded, result: Result) -> bool:
         is_better = self._search.progress.beats(decoded.fitness, result.fitness)
@@ -107,7 +111,7 @@ class Solutions:
     def _improved(self, result: Result, decoded: Decoded) -> Result:
         """The solution that was scored is gone with the keys that it came from. This is better."""
         note = _WENT_FURTHER.format(result.fitness, decoded.fitness)
-        if self._search.decoder.wants_verifying:
+        if self._search.decoder.wants_verifying and not self._agrees(decoded, result.fitness):
             self._warn_once(note := f"{note}. The likely cause: {likely_cause(self._search)}")
         history = result.history.copy()
         history.fitness[-1] = decoded.fitness

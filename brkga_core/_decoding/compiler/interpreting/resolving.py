@@ -17,7 +17,7 @@ from .rewriting import RUNTIME, rewritten
 Function = Callable[..., Any]
 
 _POST_INIT = "__post_init__"
-_APPLYING = map, filter, sorted, min, max  # these call a function that they are given
+_TAKING_A_KEY = sorted, min, max
 
 
 class Likeness(IntEnum):
@@ -91,11 +91,11 @@ class Resolver:
             if method := self._substitutes.get((type(owner), callee.__name__)):
                 return partial(method, owner)
         found = self._substitutes.get(callee, callee)
-        return partial(self._apply, found) if callee in _APPLYING else found
+        if callee is map or callee is filter:
+            return lambda function, *items, **named: found(self.resolve(function), *items, **named)
+        return partial(self._with_key, found) if callee in _TAKING_A_KEY else found
 
-    def _apply(self, function: Function, /, *given: Any, **named: Any) -> Any:
-        if given and callable(given[0]) and not hasattr(given[0], "__iter__"):
-            given = self.resolve(given[0]), *given[1:]
+    def _with_key(self, function: Function, /, *given: Any, **named: Any) -> Any:
         if "key" in named:
             named["key"] = self.resolve(named["key"])
         return function(*given, **named)
