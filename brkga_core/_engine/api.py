@@ -35,7 +35,7 @@ def solve(
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
 
-    decoder: a `Decoder`, or any function from keys to a fitness.
+    decoder: a `Decoder`, or any function from keys to a fitness or an `Outcome`.
     initial: chromosomes to start from, as rows of keys or, for a permutation decoder, of genes.
     callback: gets the `Result` so far after each generation, and returns True to stop.
     improve: a local search that gets each elite's genes every `improve_every` generations, and
