@@ -240,6 +240,14 @@ def test_the_log_has_each_improvement_of_a_slow_stepwise_search(caplog, clock):
     assert logged == pytest.approx(sorted(set(best), reverse=True))
 
 
+def test_the_log_has_each_checkpoint(caplog, tmp_path):
+    caplog.set_level(logging.INFO, "brkga_core")
+    path = tmp_path / "run.ckpt"
+    brkga.solve(key_sum, 3, checkpoint=path, checkpoint_every=5, **SMALL)
+    saves = [each for each in caplog.messages if each.startswith("saved")]
+    assert saves == [f"saved generation {at} in {path}" for at in (0, 5, 8)]
+
+
 def test_the_log_is_silent_and_has_no_handler_of_ours(caplog):
     brkga.solve(key_sum, 3, **SMALL)
     logger = logging.getLogger("brkga_core")

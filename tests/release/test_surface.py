@@ -20,6 +20,8 @@ def positional(parameters):
 def takes_every_old_call(old, new):
     if old is None or new is None:
         return old == new
+    # A parameter that was required may gain a default.
+    new = [name if (name := each.partition("=")[0]) in old else each for each in new]
     added = [each for each in new if each not in old]
     return (
         set(old) <= set(new)
@@ -32,6 +34,8 @@ def takes_every_old_call(old, new):
     ("new", "compatible"),
     [
         (lambda a, b=1, c=2, *, d=3: 0, True),
+        (lambda a=0, b=1: 0, True),
+        (lambda a, b: 0, False),
         (lambda a, c=2, b=1: 0, False),
         (lambda a, b=2: 0, False),
         (lambda z, b=1: 0, False),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from brkga_core._base.atomic import remove_drafts
 from brkga_core._base.errors import InputError
+from brkga_core._base.logs import logger
 from brkga_core._base.memory import require_host_memory
 from brkga_core._base.warning import warn
 from brkga_core._io.files import PathLike, check_writable, has_content
@@ -117,6 +118,7 @@ class Saver:
             try:
                 kept = self._claim(path)
                 checkpoint_of(search, populations, slots, identity, path).write()
+                logger().info("saved generation %d in %s", search.progress.generation, path)
             except InputError as error:
                 failure = str(error)
         failure = search.communicator.broadcast(failure)
