@@ -2,6 +2,7 @@
 
 registry      finds a backend and a device by name, and chooses them for "auto"
 sorting       `segmented_sort`, the devices' sort on its own
+scores        fitness as an integer that is lower when better, as a device holds it
 numpy/        the reference, which defines every bit that the others must produce
 device/       all the scheduling for a device, in terms of a `Runtime`
 native/       a `Runtime` on a C compiler and our own threads

@@ -12,11 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base.keys import Fitness, Keys
+from ._base.moves import CREDITED_MOVES
 from ._decoding.decoder import Decoder
 from ._decoding.decorator import as_runnable
 from ._decoding.host.decoding import HostRunner
 
-__all__ = ["Backend", "Breeding", "Device", "Halted", "HostDecoding", "Population", "Setup"]
+__all__ = [
+    "Backend",
+    "Breeding",
+    "Device",
+    "Halted",
+    "HostDecoding",
+    "MovesState",
+    "Population",
+    "Setup",
+]
 
 FINISHED_ROWS = "_brkga_finished_rows"  # an attribute of an exception, which the engine takes off
 
@@ -26,6 +36,22 @@ class Population(NamedTuple):
 
     keys: Keys
     fitness: Fitness
+
+
+@dataclass(frozen=True)
+class MovesState:
+    """What breeding by moves remembers of one population, from when it last chose the elites."""
+
+    fitness: Fitness  # of those elites, best first
+    ages: NDArray[np.int64]  # the generations for which each of those values has been an elite's
+    credits: NDArray[np.int64]  # each kind of move's recent successes
+    best: Population  # the best that it has ever chosen from; no row if there were no elites yet
+
+    @classmethod
+    def empty(cls, n: int) -> Self:
+        """For chromosomes of `n` keys, before their first generation."""
+        nobody = Population(np.empty((0, n), np.float32), np.empty(0))
+        return cls(np.empty(0), np.empty(0, np.int64), np.zeros(CREDITED_MOVES, np.int64), nobody)
 
 
 @dataclass(frozen=True)
@@ -68,10 +94,11 @@ class Breeding:
     elites: int
     mutants: int
     bias: float
-    selection: str = "brkga"  # or "rkga" or "rkga-star"
+    selection: str = "brkga"  # or "rkga" or "rkga-star"; or "moves", if the backend `knows_moves`
     #: For multi-parent mating, a weight for each parent from the best, in the place of `bias`.
     weights: tuple[float, ...] = ()
     elite_parents: int = 1
+    lifetime: int = 0  # for "moves": the age at which an elite retires
 
     @property
     def thresholds(self) -> list[int]:
@@ -107,6 +134,9 @@ class Backend(ABC):
     name: ClassVar[str]
     #: Whether the engine may queue generations ahead of their results; needs `mark` and `rewind`.
     runs_ahead = False
+    #: Whether `evolve` can breed by moves. It then keeps a `MovesState` for each population, which
+    #: `init` empties, `mark` and `rewind` cover, and another selection leaves undefined.
+    knows_moves: ClassVar[bool] = False
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -170,6 +200,14 @@ class Backend(ABC):
     def slots(self, population: int) -> NDArray[np.integer[Any]]:
         """The slot of each rank. A checkpoint needs it, since an exchange may bring new ties."""
         return np.arange(self.setup.population_size)
+
+    def moves_state(self, population: int) -> MovesState:
+        """For a backend that `knows_moves`."""
+        raise NotImplementedError
+
+    def load_moves_state(self, population: int, state: MovesState) -> None:
+        """For a backend that `knows_moves`."""
+        raise NotImplementedError
 
     @property
     def host_seconds(self) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,8 @@ from brkga_core._io.files import PathLike, replace_file
 from brkga_core._io.plots import new_axes
 from brkga_core._io.text import TextFile, stem_of
 from brkga_core._settings.checks import whole
+from brkga_core._settings.keywords import Keywords
+from brkga_core._settings.signatures import listing_settings
 
 from ._method import Method, Solution, completed, run
 from ._mistakes import (
@@ -152,6 +154,7 @@ class Problem(ABC):
         """Save the instance in the problem's usual format."""
         replace_file(path, self.text())
 
+    @listing_settings
     def solve(
         self,
         decoder: str | None = None,
@@ -162,7 +165,7 @@ class Problem(ABC):
         config: PathLike | None = None,
         resume: PathLike | bool | None = None,
         progress: bool = False,
-        **settings: Any,
+        **settings: Unpack[Keywords],
     ) -> Result:
         """As `brkga_core.solve`, with defaults that suit the instance and a `result.solution`.
 

@@ -4,7 +4,7 @@ backend      the `Backend` methods
 lane         a stream with its populations' buffers, which a `job` describes to the kernels
 shape        which kernels to launch: `cpu_shape`, or `gpu_shape` with its `segmented_sort`
 evaluation   where decoding happens: in our kernels, on the host, or in a user's kernels
-scores       fitness as the device holds it
+moves_state  what breeding by moves remembers, as the device holds it
 runtime      what a driver must supply
 forks        keeps a forked child away from its parent's driver
 

@@ -15,15 +15,15 @@ from brkga_core._base.timing import timed
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.device_code import DeviceCode, OutOfScratch
 from brkga_core._decoding.launch_decoder import LaunchDecoder
-from brkga_core.backend import Backend, Breeding, Halted, Population, Setup
+from brkga_core.backend import Backend, Breeding, Halted, MovesState, Population, Setup
 
+from ..scores import to_fitness, to_scores
 from .cpu_shape import CpuShape, TicketShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
 from .gpu_shape import GpuShape
 from .job import Job, Step
 from .lane import FAULT_WORDS, REPORT_ENTRIES, Lane
 from .runtime import Runtime
-from .scores import to_fitness, to_scores
 from .shape import Shape
 
 Arguments = ParamSpec("Arguments")
@@ -53,6 +53,7 @@ class DeviceBackend(Backend):
     a decoder that wants all populations at once.
     """
 
+    knows_moves = True
     #: Without one there is no GPU launch shape, and no stream for a user's own kernels.
     has_driver: ClassVar[bool] = True
     cpu_shape: ClassVar[type[CpuShape]] = TicketShape
@@ -80,6 +81,8 @@ class DeviceBackend(Backend):
         self._with_enough_scratch(lambda: self._init(epoch, given))
         self._download_reports(sorts=0)  # after a decoder's fault, the populations must stand
         self._flip()
+        for shape in self._shapes:
+            shape.lane.clear_states()
 
     def _init(self, epoch: int, given: Sequence[Keys]) -> None:
         size = self.setup.population_size
@@ -200,6 +203,16 @@ class DeviceBackend(Backend):
         shape.lane.stream.download(slots, shape.lane.ranks, place * slots.nbytes)
         shape.lane.stream.synchronize()
         return slots
+
+    @_on_device
+    def moves_state(self, population: int) -> MovesState:
+        shape, place = self._find(population)
+        return shape.lane.fetch_state(place)
+
+    @_on_device
+    def load_moves_state(self, population: int, state: MovesState) -> None:
+        shape, place = self._find(population)
+        shape.lane.load_state(place, state)
 
     @property
     def host_seconds(self) -> float:
@@ -392,6 +405,7 @@ def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Jo
             populations=per_lane,
             first_population=setup.first_population + first,
             maximize=setup.maximize,
+            takes_keys=setup.decoder.input == "keys",
         )
         for first in range(0, setup.populations, per_lane)
     ]

@@ -9,9 +9,9 @@ import numpy as np
 from brkga_core._base.rounding import ceil_div, round_up
 from brkga_core._decoding.device_code import DeviceCode
 
-from .job import Job
+from .job import Job, Step
 from .lane import Lane
-from .runtime import Buffer, Runtime
+from .runtime import Buffer, Kernel, Runtime
 from .shape import Shape
 
 _ROW_FILES = (
@@ -20,11 +20,15 @@ _ROW_FILES = (
     "cpu_breed.h",
     "cpu_network.h",
     "cpu_sort.h",
+    "moves.h",
+    "rearranging.h",
+    "cpu_moves.h",
     "cpu_advance.c",
 )
 _RUN = 256  # slots that are ranked by counting; more are better merged
 _PIECE = 128  # slots that one group ranks or merges
 _SORT_ARRAYS = 9  # the order, the columns' ends, and seven for the table; see cpu_sort.h
+_STRIP = 16  # integers after each elite's order; see cpu_moves.h
 _PAGE = 4096  # workspaces share none, or a CPU would fetch ahead into another's
 
 _KEYS_PER_TICKET = 4096  # threads contend for each ticket, so short rows share one
@@ -47,6 +51,7 @@ class CpuShape(Shape):
         _, *sizes = self.buffer_sizes(runtime, lane.job, code is not None, sorts)
         self.orders, self._spare = map(runtime.allocate, sizes)
         self._sorts = sorts
+        self._elite_orders, self._elite_rows = data, 0  # a stand-in, until moves need them
         self._allocate_scratch()
         runs = ceil_div(lane.job.size, _RUN)
         self._run_lengths = [np.int64(_RUN << merge) for merge in range((runs - 1).bit_length())]
@@ -70,9 +75,11 @@ class CpuShape(Shape):
         return [workspaces, orders, spare_ranks]
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
-        lane = self.lane
-        buffers = *lane.now, lane.ranks, *lane.next, self.orders, self._data, self._workspaces
-        self._deal(len(rows), (job.pack(rows, steps), *buffers, lane.report, *self._layout))
+        if job.breeds_by_moves and rows.start == 0:
+            self._choose_elites(job, range(job.populations))
+            if steps & Step.SORT.value:
+                self._sort_elites(job)
+        self._launch(self._advance, job, rows, steps)
 
     def rank(self, entry: int) -> None:
         self._rank(range(self.lane.job.populations), entry)
@@ -83,8 +90,26 @@ class CpuShape(Shape):
         self._workspaces = self._allocate_within_limits(size)
         self._layout = tuple(map(np.int64, _workspace_layout(job, self._sorts)))
 
+    def _sort_elites(self, job: Job) -> None:
+        rows = job.elite_rows
+        if len(rows) > self._elite_rows:  # with room to grow, since no buffer is ever freed
+            self._elite_rows = min(max(len(rows), 2 * self._elite_rows), len(job.all_rows))
+            size = 4 * self._elite_rows * (job.stride + _STRIP)
+            self._elite_orders = self._allocate_within_limits(size)
+        self._launch(self._without_decoding(self._advance), job, rows, Step.SORT_ELITES.value)
+
+    def _without_decoding(self, kernel: Kernel) -> Kernel:
+        """The kernel, for a launch in which it calls no decoder."""
+        return kernel
+
+    def _launch(self, kernel: Kernel, job: Job, rows: range, steps: int) -> None:
+        lane = self.lane
+        buffers = *lane.now, lane.ranks, *lane.next, self.orders, self._data, self._workspaces
+        others = lane.report, lane.next_states, self._elite_orders, *self._layout
+        self._deal(kernel, len(rows), (job.pack(rows, steps), *buffers, *others))
+
     @abstractmethod
-    def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:
+    def _deal(self, kernel: Kernel, rows: int, arguments: tuple[object, ...]) -> None:
         """Launch `brkga_advance`, so that the threads share these many rows."""
 
     def _rank(self, populations: range, entry: int) -> None:
@@ -121,11 +146,11 @@ class TicketShape(CpuShape):
         self.advance(self.lane.job, range(0), 0)
         self._rank(range(0), 0)
 
-    def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:
+    def _deal(self, kernel: Kernel, rows: int, arguments: tuple[object, ...]) -> None:
         share = rows // (_TICKETS_PER_GROUP * self._groups)
         per_ticket = max(min(_KEYS_PER_TICKET // self.lane.job.stride, share), 1)
         counter = self._tickets, np.uint32(self._tickets_drawn), np.int32(per_ticket)
-        self.lane.stream.launch(self._advance, self._groups, 1, *arguments, *counter)
+        self.lane.stream.launch(kernel, self._groups, 1, *arguments, *counter)
         # Each group also gets the one ticket that is not full, or lies past the end.
         self._tickets_drawn = (self._tickets_drawn + rows // per_ticket + self._groups) % 2**32
 

@@ -11,9 +11,9 @@ from brkga_core._base.rounding import ceil_div
 from brkga_core._decoding.launch_decoder import DeviceBatch
 from brkga_core.backend import HostDecoding, Population, Setup, halted, keeping_finished_rows
 
+from ..scores import to_scores
 from .job import Job, Step
 from .runtime import Runtime
-from .scores import to_scores
 from .shape import Shape
 
 # A launch cannot be interrupted, and a GPU that drives a display kills one that takes about 2 s.

@@ -45,7 +45,7 @@ class GpuShape(Shape):
     @classmethod
     def files(cls, fused: bool) -> tuple[Sequence[str], Sequence[str]]:
         sorts = "sort_32.h", "segmented_sort.c", "sort_64.h", "segmented_sort.c"
-        return ["gpu_breed.c", *sorts], ["gpu_decode.c"]
+        return ["gpu_breed.c", "moves.h", "rearranging.h", "gpu_moves.c", *sorts], ["gpu_decode.c"]
 
     @classmethod
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:
@@ -64,12 +64,10 @@ class GpuShape(Shape):
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
         lane, fresh = self.lane, job.fresh(rows)
-        if steps & Step.BREED:
-            groups = _groups(len(rows) * job.stride // GENES_PER_BLOCK, self._group_size)
-            arguments = job.pack(rows), *lane.now, lane.ranks, *lane.next
-            lane.stream.launch(self._breed, groups, self._group_size, *arguments)
-        if steps & Step.SORT and self._permuting:
-            self._permuting.run(lane.stream, lane.next.keys, fresh)
+        if job.breeds_by_moves:
+            self._breed_by_moves(job, rows, steps)
+        else:
+            self._breed_by_crossover(job, rows, steps)
         if steps & Step.DECODE and self._decode:
             size = self._decode_group_size
             buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
@@ -77,6 +75,32 @@ class GpuShape(Shape):
                 part = fresh[start : start + self._rows_at_once]
                 groups = _groups(len(part), size)
                 lane.stream.launch(self._decode, groups, size, job.pack(part), *lane.next, *buffers)
+
+    def _breed_by_crossover(self, job: Job, rows: range, steps: int) -> None:
+        lane = self.lane
+        if steps & Step.BREED:
+            groups = _groups(len(rows) * job.stride // GENES_PER_BLOCK, self._group_size)
+            arguments = job.pack(rows), *lane.now, lane.ranks, *lane.next
+            lane.stream.launch(self._breed, groups, self._group_size, *arguments)
+        if steps & Step.SORT and self._permuting:
+            self._permuting.run(lane.stream, lane.next.keys, job.fresh(rows))
+
+    def _breed_by_moves(self, job: Job, rows: range, steps: int) -> None:
+        """Only the elites are sorted, and each child's order follows from its parent's."""
+        lane = self.lane
+        if rows.start == 0:
+            self._choose_elites(job, range(job.populations))
+        self._for_each_row("brkga_breed_by_moves", job, rows, *lane.next)
+        if steps & Step.SORT and self._permuting:
+            if rows.start == 0:
+                self._permuting.run(lane.stream, lane.next.keys, job.elite_rows)
+            self._for_each_row("brkga_rearrange", job, job.fresh(rows), self.orders)
+
+    def _for_each_row(self, kernel: str, job: Job, rows: range, *outputs: Buffer) -> None:
+        lane = self.lane
+        arguments = job.pack(rows), lane.now.keys, lane.next_states, *outputs
+        if rows:
+            lane.stream.launch(self._core(kernel), len(rows), self._group_size, *arguments)
 
     def _allocate_scratch(self) -> None:
         job = self.lane.job

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from brkga_core._base.draws import MOST_PARENTS, Purpose
 from brkga_core.backend import Breeding
 
-# Three 64-bit fields, `Job`'s twelve integers, the thresholds, the three of `pack`, and padding.
-_LAYOUT = struct.Struct(f"=QQq12i{MOST_PARENTS}i3i4x")
-SELECTIONS = ("brkga", "rkga", "rkga-star", "multi-parent")
+# Three 64-bit fields, `Job`'s fourteen integers, the thresholds, the three of `pack`, and padding.
+_LAYOUT = struct.Struct(f"=QQq14i{MOST_PARENTS}i3i4x")
+SELECTIONS = ("brkga", "rkga", "rkga-star", "multi-parent", "moves")
 
 
 class Step(IntFlag):
@@ -18,6 +18,7 @@ class Step(IntFlag):
     BREED = 1
     SORT = 2
     DECODE = 4
+    SORT_ELITES = 8  # when breeding by moves, whose children take their orders from these
 
 
 class Job(NamedTuple):
@@ -36,10 +37,12 @@ class Job(NamedTuple):
     populations: int
     first_population: int
     maximize: bool
+    takes_keys: bool = False
     elites: int = 0
     mutants: int = 0
     selection: int = 0
     key_purpose: int = Purpose.FIRST_KEYS
+    lifetime: int = 0
     parents: int = 0
     elite_parents: int = 0
     thresholds: tuple[int, ...] = (0,) * MOST_PARENTS
@@ -54,6 +57,7 @@ class Job(NamedTuple):
             mutants=breeding.mutants,
             selection=SELECTIONS.index("multi-parent" if breeding.weights else breeding.selection),
             key_purpose=Purpose.MUTANTS,
+            lifetime=breeding.lifetime,
             parents=len(thresholds),
             elite_parents=breeding.elite_parents,
             thresholds=(*thresholds, *unused),
@@ -62,6 +66,14 @@ class Job(NamedTuple):
     @property
     def all_rows(self) -> range:
         return range(self.size * self.populations)
+
+    @property
+    def elite_rows(self) -> range:
+        return range(self.elites * self.populations)
+
+    @property
+    def breeds_by_moves(self) -> bool:
+        return SELECTIONS[self.selection] == "moves"
 
     def fresh(self, rows: range) -> range:
         """Those of the rows that are not elites."""

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array, Keys
-from brkga_core.backend import Population
+from brkga_core.backend import MovesState, Population
 
+from ..scores import to_fitness
 from .job import Job
+from .moves_state import packed_state, state_layout, unpacked_state
 from .runtime import Buffer, Runtime
-from .scores import to_fitness
 
 FAULT_WORDS = 3  # open the report; the extremes of each sort follow
 REPORT_ENTRIES = 512  # sorts between two waits: enough for the engine's longest burst
@@ -31,7 +32,10 @@ class Lane:
         self._runtime = runtime
         self.now, self.next = self._allocate_rows(), self._allocate_rows()
         self.ranks = runtime.allocate(4 * self.rows)
-        self._marked: tuple[Buffer, Buffer, Buffer] | None = None
+        #: For breeding by moves: those of the populations in `now` and in `next`.
+        self.states, self.next_states = (runtime.allocate(_state_bytes(job)) for _ in range(2))
+        self.clear_states()
+        self._marked: list[Buffer] = []
         words = self.entry(REPORT_ENTRIES)
         self.report = runtime.allocate(8 * words)
         self.host_report = runtime.pinned((words,), np.uint64)
@@ -39,9 +43,8 @@ class Lane:
 
     @staticmethod
     def buffer_sizes(job: Job) -> list[int]:
-        rows = len(job.all_rows)
-        keys, scores, ranks = 4 * rows * job.stride, 8 * rows, 4 * rows
-        return [keys, keys, scores, scores, ranks]
+        keys, scores, ranks, states = _current_sizes(job)
+        return [keys, keys, scores, scores, ranks, states, states]
 
     def entry(self, index: int) -> int:
         """The word of the report at which the extremes of this sort start."""
@@ -53,6 +56,20 @@ class Lane:
     def flip(self) -> None:
         """Make the next generation the current one."""
         self.now, self.next = self.next, self.now
+        self.states, self.next_states = self.next_states, self.states
+
+    def clear_states(self) -> None:
+        self.stream.upload(self.states, np.zeros(_state_bytes(self.job), np.uint8))
+
+    def load_state(self, population: int, state: MovesState) -> None:
+        data = packed_state(state, self.job)
+        self.stream.upload(self.states, data, population * data.nbytes)
+
+    def fetch_state(self, population: int) -> MovesState:
+        data = np.empty(state_layout(self.job).itemsize, np.uint8)
+        self.stream.download(data, self.states, population * data.nbytes)
+        self.stream.synchronize()
+        return unpacked_state(data, self.job)
 
     def stage_keys(self, keys: Keys, first_row: int = 0) -> None:
         """Upload keys to rows of `next`."""
@@ -76,20 +93,32 @@ class Lane:
         self.stream.copy(self.next.keys, self.now.keys, self.rows * self.row_bytes)
 
     def mark(self) -> None:
-        """Keep a copy of the current generation and its ranks. The first call allocates it."""
-        if self._marked is None:
-            self._marked = (*self._allocate_rows(), self._runtime.allocate(4 * self.rows))
-        self._copy(self._marked, (*self.now, self.ranks))
+        """Keep a copy of the current generation. The first call allocates it."""
+        if not self._marked:
+            self._marked = [self._runtime.allocate(size) for size in _current_sizes(self.job)]
+        self._copy(self._marked, self._current)
 
     def rewind(self) -> None:
-        assert self._marked is not None
-        self._copy((*self.now, self.ranks), self._marked)
+        self._copy(self._current, self._marked)
 
-    def _copy(self, targets: tuple[Buffer, ...], sources: tuple[Buffer, ...]) -> None:
-        """Each holds keys, scores and ranks."""
-        for target, source, per_row in zip(targets, sources, (self.row_bytes, 8, 4), strict=True):
-            self.stream.copy(target, source, self.rows * per_row)
+    @property
+    def _current(self) -> list[Buffer]:
+        return [*self.now, self.ranks, self.states]
+
+    def _copy(self, targets: list[Buffer], sources: list[Buffer]) -> None:
+        for target, source, size in zip(targets, sources, _current_sizes(self.job), strict=True):
+            self.stream.copy(target, source, size)
 
     def _allocate_rows(self) -> Rows:
         allocate = self._runtime.allocate
         return Rows(allocate(self.rows * self.row_bytes), allocate(8 * self.rows))
+
+
+def _state_bytes(job: Job) -> int:
+    return job.populations * state_layout(job).itemsize
+
+
+def _current_sizes(job: Job) -> list[int]:
+    """The bytes of one generation's keys, scores, ranks and states."""
+    rows = len(job.all_rows)
+    return [4 * rows * job.stride, 8 * rows, 4 * rows, _state_bytes(job)]

@@ -14,7 +14,8 @@ from .job import Job
 from .lane import Lane, Rows
 from .runtime import Buffer, Runtime, Stream
 
-_COMMON_FILES = ("score.h", "job.h", "random.h", "decode.h")
+_COMMON_FILES = ("score.h", "job.h", "random.h", "decode.h", "moves_state.h")
+_CORE_FILES = ("rows.c", "ageing.c")
 
 
 class Shape(ABC):
@@ -45,7 +46,7 @@ class Shape(ABC):
         """The core program, which all decoders share; and the one with this decoder, if any."""
         macros = {**runtime.macros, **cls.macros(runtime)}
         core, with_decoder = cls.files(fused=code is not None)
-        sources = [assemble(runtime.dialect, [*_COMMON_FILES, "rows.c", *core], macros)]
+        sources = [assemble(runtime.dialect, [*_COMMON_FILES, *_CORE_FILES, *core], macros)]
         if code:
             sources.append(assemble(runtime.dialect, [*_COMMON_FILES, *with_decoder], macros, code))
         return sources
@@ -66,11 +67,20 @@ class Shape(ABC):
 
     @abstractmethod
     def advance(self, job: Job, rows: range, steps: int) -> None:
-        """Take these rows of `lane.next` through the steps. Elites are only copied."""
+        """Take these rows of `lane.next` through the steps. Elites are only copied.
+
+        Rows are bred from the first on, and the first call for a generation has all the elites.
+        """
 
     @abstractmethod
     def rank(self, entry: int) -> None:
         """Rank `lane.now`, and put the extremes in this entry of the report."""
+
+    def _choose_elites(self, job: Job, populations: range) -> None:
+        """For breeding by moves: fill the lane's next states."""
+        lane, kernel = self.lane, self._core("brkga_choose_elites")
+        arguments = job.pack(populations), *lane.now, lane.ranks, lane.states, lane.next_states
+        lane.stream.launch(kernel, job.populations, self._group_size, *arguments)
 
     def enlarge_scratch(self, code: DeviceCode) -> None:
         """The streams are idle. The code differs only in the word that opens its data."""

@@ -3,7 +3,8 @@
 dialect_*.h     adapt the rest to OpenCL, to CUDA, or to a C compiler
 cpu_*           the CPU launch shape: a thread takes a chromosome through all its steps
 gpu_*, sort_*   the GPU launch shape, with segmented_sort.c: a launch for each step
-the others      what both shapes share: the job, random draws, scores, decoding and moving rows
+the others      what both shapes share: the job, random draws, scores, decoding and moving rows;
+                and for breeding by moves, its state, ageing, the moves and their rearranging
 
 It may import `_decoding`, for the decoder's entry point.
 """

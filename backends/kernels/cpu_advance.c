@@ -5,14 +5,22 @@ BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const 
                                     GLOBAL const u64 *old_scores, GLOBAL const i32 *ranks,
                                     GLOBAL f32 *keys, GLOBAL u64 *scores, GLOBAL i32 *orders,
                                     GLOBAL const u8 *data, GLOBAL u8 *workspace,
-                                    GLOBAL u64 *report, i64 sort_room) {
+                                    GLOBAL u64 *report, GLOBAL u8 *states,
+                                    GLOBAL i32 *elite_orders, i64 sort_room) {
   const brkga_sort_space space = brkga_sort_space_at(workspace, sort_room);
   GLOBAL f32 *chromosome = keys + (i64)row * job->stride;
-  if (job->steps & BRKGA_BREED)
+  const bool by_moves = job->selection == BRKGA_BY_MOVES;
+#if BRKGA_PERMUTATION || !BRKGA_DECODER
+  if (job->steps & BRKGA_SORT_ELITES)
+    brkga_sort_elite(job, row, old_keys, states, elite_orders, space);
+#endif
+  if (job->steps & BRKGA_BREED && by_moves)
+    brkga_breed_by_move(job, row, old_keys, states, elite_orders, chromosome, scores + row, space);
+  else if (job->steps & BRKGA_BREED)
     brkga_breed_row(job, row, old_keys, old_scores, ranks, chromosome, scores + row);
   if (row < job->elites * job->populations) return;
 #if BRKGA_PERMUTATION || !BRKGA_DECODER
-  if (job->steps & BRKGA_SORT) brkga_sort_row(chromosome, job->n, space);
+  if (job->steps & BRKGA_SORT && !by_moves) brkga_sort_row(chromosome, job->n, space);
 #endif
 #if BRKGA_DECODER
   GLOBAL u8 *scratch = workspace + BRKGA_SORT_ARRAYS * sort_room * sizeof(i32);
@@ -31,9 +39,11 @@ BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const 
 BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
                            GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
-                           GLOBAL u64 *report, i64 workspace_bytes, i64 sort_room) {
+                           GLOBAL u64 *report, GLOBAL u8 *states, GLOBAL i32 *elite_orders,
+                           i64 workspace_bytes, i64 sort_room) {
   brkga_advance_row(&job, job.first_row + BRKGA_GROUP, old_keys, old_scores, ranks, keys, scores,
-                    orders, data, workspaces + BRKGA_WORKER * workspace_bytes, report, sort_room);
+                    orders, data, workspaces + BRKGA_WORKER * workspace_bytes, report, states,
+                    elite_orders, sort_room);
 }
 
 #else
@@ -43,8 +53,9 @@ BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL con
 BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
                            GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
-                           GLOBAL u64 *report, i64 workspace_bytes, i64 sort_room,
-                           GLOBAL u32 *tickets, u32 first_ticket, i32 rows_per_ticket) {
+                           GLOBAL u64 *report, GLOBAL u8 *states, GLOBAL i32 *elite_orders,
+                           i64 workspace_bytes, i64 sort_room, GLOBAL u32 *tickets,
+                           u32 first_ticket, i32 rows_per_ticket) {
   for (i64 at = 0, left = 0;; ++at, --left) {
     if (left == 0) {
       left = rows_per_ticket;
@@ -52,7 +63,8 @@ BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL con
     }
     if (at >= job.rows) return;
     brkga_advance_row(&job, job.first_row + at, old_keys, old_scores, ranks, keys, scores, orders,
-                      data, workspaces + BRKGA_GROUP * workspace_bytes, report, sort_room);
+                      data, workspaces + BRKGA_GROUP * workspace_bytes, report, states,
+                      elite_orders, sort_room);
   }
 }
 

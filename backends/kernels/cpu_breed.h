@@ -65,15 +65,18 @@ DEVICE void brkga_mate(const brkga_job *job, i32 population, i32 child, GLOBAL c
   brkga_cross(job, population, child, rows, parents, old, keys);
 }
 
+BRKGA_INLINE void brkga_copy_keys(const brkga_job *job, GLOBAL const f32 *from, GLOBAL f32 *to) {
+  for (i32 gene = 0, stride = job->stride; gene < stride; ++gene) to[gene] = from[gene];
+}
+
 DEVICE void brkga_breed_row(const brkga_job *job, i32 row, GLOBAL const f32 *old_keys,
                             GLOBAL const u64 *old_scores, GLOBAL const i32 *ranks,
                             GLOBAL f32 *keys, GLOBAL u64 *score) {
   const i32 slot = row / job->populations, population = row % job->populations;
-  const i32 first_mutant = job->size - job->mutants, stride = job->stride;
+  const i32 first_mutant = job->size - job->mutants;
   if (slot < job->elites) {
     const i64 elite = brkga_row_of(job, ranks, population, slot);
-    GLOBAL const f32 *kept = old_keys + elite * stride;
-    for (i32 gene = 0; gene < stride; ++gene) keys[gene] = kept[gene];
+    brkga_copy_keys(job, old_keys + elite * job->stride, keys);
     *score = old_scores[elite];
   } else if (slot < first_mutant) {
     brkga_mate(job, population, slot - job->elites, ranks, old_keys, keys);

@@ -3,15 +3,15 @@
 // A lane's buffers hold `populations` populations, interleaved: row = slot * populations +
 // population. So the rows that are not elites form one range. A row is `stride` keys wide.
 
-enum { BRKGA_BREED = 1, BRKGA_SORT = 2, BRKGA_DECODE = 4 };
-enum { BRKGA_BIASED, BRKGA_UNBIASED, BRKGA_BETTER_FIRST, BRKGA_MANY_PARENTS };
+enum { BRKGA_BREED = 1, BRKGA_SORT = 2, BRKGA_DECODE = 4, BRKGA_SORT_ELITES = 8 };
+enum { BRKGA_BIASED, BRKGA_UNBIASED, BRKGA_BETTER_FIRST, BRKGA_MANY_PARENTS, BRKGA_BY_MOVES };
 #define BRKGA_MOST_PARENTS 16
 
 typedef struct {
   u64 seed, generation;
   i64 scratch_bytes;  // for one decoder call
-  i32 n, stride, size, populations, first_population, maximize;
-  i32 elites, mutants, selection, key_purpose;
+  i32 n, stride, size, populations, first_population, maximize, takes_keys;
+  i32 elites, mutants, selection, key_purpose, lifetime;
   i32 parents, elite_parents, thresholds[BRKGA_MOST_PARENTS];
   i32 steps, first_row, rows;
 } brkga_job;

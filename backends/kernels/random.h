@@ -1,6 +1,6 @@
 // Philox4x64-10 (Salmon, Moraes, Dror and Shaw 2011), addressed as in _base/draws.py.
 
-enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS };
+enum { BRKGA_FIRST_KEYS, BRKGA_MUTANTS, BRKGA_PARENTS, BRKGA_COINS, BRKGA_MOVES = 6 };
 
 #define BRKGA_PHILOX_LEFT 0xD2E7470EE14C6C93UL
 #define BRKGA_PHILOX_RIGHT 0xCA5A826395121157UL
@@ -19,15 +19,20 @@ BRKGA_INLINE brkga_block brkga_round(brkga_block x, u64 seed, u64 round) {
 }
 
 // Block number `index`, from 0, of one stream.
-BRKGA_INLINE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose, u64 index) {
+BRKGA_INLINE brkga_block brkga_draw_in(const brkga_job *job, u64 generation, i32 population,
+                                       i32 purpose, u64 index) {
   brkga_block x;
   x.a = index + 1;
-  x.b = job->generation;
+  x.b = generation;
   x.c = job->first_population + population;
   x.d = purpose;
   BRKGA_UNROLL
   for (i32 round = 0; round < 10; ++round) x = brkga_round(x, job->seed, round);
   return x;
+}
+
+BRKGA_INLINE brkga_block brkga_draw(const brkga_job *job, i32 population, i32 purpose, u64 index) {
+  return brkga_draw_in(job, job->generation, population, purpose, index);
 }
 
 DEVICE u64 brkga_word(brkga_block block, i32 index) {

@@ -15,7 +15,7 @@ from ..device.backend import DeviceBackend
 from ..device.cpu_shape import CpuShape
 from ..device.evaluation import Task
 from ..device.lane import REPORT_ENTRIES
-from ..device.runtime import Runtime
+from ..device.runtime import Kernel, Runtime
 from .evaluation import NativeEvaluation
 from .runtime import NativeRuntime
 
@@ -27,8 +27,12 @@ class NativeShape(CpuShape):
 
     workspaces_per_unit = 1
 
-    def _deal(self, rows: int, arguments: tuple[object, ...]) -> None:
-        self.lane.stream.launch(self._advance, rows, 1, *arguments)
+    def _without_decoding(self, kernel: Kernel) -> Kernel:
+        """A batch is given up only where rows are decoded, so that we can tell which ones were."""
+        return kernel._replace(stoppable=False)
+
+    def _deal(self, kernel: Kernel, rows: int, arguments: tuple[object, ...]) -> None:
+        self.lane.stream.launch(kernel, rows, 1, *arguments)
 
 
 class NativeBackend(DeviceBackend):

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from brkga_core.backend import (
     Breeding,
     Device,
     HostDecoding,
+    MovesState,
     Population,
     Setup,
     halted,
@@ -22,13 +24,16 @@ from brkga_core.backend import (
     ranking,
 )
 
+from .ageing import choose_elites
 from .breeding import breed, draw_keys
+from .moves import Lottery, draw_lottery, make_children
 
 
 class NumpyBackend(Backend):
     """Rows stay in their slots, and a sort only ranks them. Two arrays of keys take turns."""
 
     name = "numpy"
+    knows_moves = True
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -40,6 +45,7 @@ class NumpyBackend(Backend):
         self._fitness = np.empty(shape)
         self._ranks = np.empty(shape, np.intp)  # the slots from best to worst
         self._extremes: list[Fitness] = []
+        self._states = [MovesState.empty(setup.n)] * setup.populations
 
     @classmethod
     def devices(cls) -> list[Device]:
@@ -50,11 +56,18 @@ class NumpyBackend(Backend):
             draw_keys(self._draws(epoch, population).stream(Purpose.FIRST_KEYS), keys)
         for keys, rows in zip(self._next_keys, given, strict=False):
             keys[: len(rows)] = rows
-        self._decode_next(elites=0)
+        self._decode_next(kept=self._fitness[:, :0])
+        self._states = [MovesState.empty(self.setup.n)] * self.setup.populations
 
     def evolve(self, generation: int, breeding: Breeding) -> None:
-        self._breed(generation, breeding)
-        self._decode_next(breeding.elites)
+        if breeding.selection == "moves":
+            states = self._breed_by_moves(generation, breeding)
+            self._decode_next(kept=np.array([state.fitness for state in states]))
+            self._states = states
+        else:
+            self._breed(generation, breeding)
+            elites = self._ranks[:, : breeding.elites]
+            self._decode_next(kept=np.take_along_axis(self._fitness, elites, axis=1))
 
     def sort(self) -> None:
         self._ranks = ranking(self._fitness, self.setup.maximize)
@@ -89,13 +102,20 @@ class NumpyBackend(Backend):
     def slots(self, population: int) -> Array:
         return np.array(self._ranks[population])
 
+    def moves_state(self, population: int) -> MovesState:
+        return deepcopy(self._states[population])
+
+    def load_moves_state(self, population: int, state: MovesState) -> None:
+        self._states[population] = deepcopy(state)
+
     @property
     def host_seconds(self) -> float:
         return self._decoding.seconds
 
     def rehearse(self, generation: int, breeding: Breeding) -> dict[str, float]:
         copy = timed(lambda: np.copyto(self._next_keys, self._keys))
-        breed = timed(lambda: self._breed(generation, breeding))
+        rule = self._breed_by_moves if breeding.selection == "moves" else self._breed
+        breed = timed(lambda: rule(generation, breeding))
         fresh = list(self._next_keys[:, breeding.elites :])
         sorts = self.setup.decoder.input == "permutation"
         sort = timed(lambda: [len(argsort(keys)) for keys in fresh]) if sorts else 0.0
@@ -114,15 +134,30 @@ class NumpyBackend(Backend):
         for k, out in enumerate(self._next_keys):
             breed(self._draws(generation, k), breeding, self._keys[k], self._ranks[k], out)
 
-    def _decode_next(self, elites: int) -> None:
-        """Decode the next generation's rows after the elites, and make it the current one."""
-        fresh = self._next_keys[:, elites:]
+    def _breed_by_moves(self, generation: int, breeding: Breeding) -> list[MovesState]:
+        """Returns the states that go with the next generation."""
+        states = []
+        for k, (before, out) in enumerate(zip(self._states, self._next_keys, strict=True)):
+            rows = Population(self._keys[k], self._fitness[k])
+            last = self._lottery(generation - 1, k, before) if len(before.ages) else None
+            slots, state = choose_elites(rows, before, breeding, last, self.setup.maximize)
+            out[: len(slots)] = rows.keys[slots]
+            make_children(self._lottery(generation, k, state), breeding, out)
+            states.append(state)
+        return states
+
+    def _lottery(self, generation: int, population: int, state: MovesState) -> Lottery:
+        draws, takes_keys = self._draws(generation, population), self.setup.decoder.input == "keys"
+        return draw_lottery(draws, self.setup.population_size, state, takes_keys)
+
+    def _decode_next(self, kept: Fitness) -> None:
+        """Decode the next generation, whose elites have the fitness `kept`, and make it current."""
+        fresh = self._next_keys[:, kept.shape[1] :]
         if self._decoding.wants_all:
             keys, fitness = self._decode_parts([fresh.reshape(-1, self.setup.n)])[0]
             fresh[:] = keys.reshape(fresh.shape)
         else:
             fitness = np.array([part.fitness for part in self._decode_parts(list(fresh))])
-        kept = np.take_along_axis(self._fitness, self._ranks[:, :elites], axis=1)
         self._fitness = np.hstack([kept, fitness.reshape(len(fresh), -1)])
         self._keys, self._next_keys = self._next_keys, self._keys
 

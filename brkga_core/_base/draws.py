@@ -27,6 +27,7 @@ class Purpose(IntEnum):
     COINS = 3
     SHAKING = 4
     RELINKING = 5
+    MOVES = 6
 
 
 @dataclass(frozen=True)

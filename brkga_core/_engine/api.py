@@ -1,7 +1,7 @@
 """The two ways to run a search: `solve` to the end, and `Brkga` step by step."""
 
 from contextlib import suppress
-from typing import Any, Self
+from typing import Self, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -11,6 +11,8 @@ from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.forms import Function
 from brkga_core._io.files import PathLike
 from brkga_core._settings.checks import plain, switch, whole
+from brkga_core._settings.keywords import ChangeableKeywords, Keywords
+from brkga_core._settings.signatures import listing_settings
 from brkga_core.backend import Population
 
 from .failures import attached_result, finished_rows
@@ -21,6 +23,7 @@ from .strategies.elites import Improver
 
 
 @public("brkga_core")
+@listing_settings
 def solve(
     decoder: Decoder | Function,
     n: int,
@@ -31,7 +34,7 @@ def solve(
     config: PathLike | None = None,
     resume: PathLike | bool | None = None,
     progress: bool = False,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
 
@@ -68,6 +71,7 @@ class Brkga:
     every call. After Ctrl-C or a decoder's exception, the search can go on.
     """
 
+    @listing_settings
     def __init__(
         self,
         decoder: Decoder | Function,
@@ -78,7 +82,7 @@ class Brkga:
         config: PathLike | None = None,
         resume: PathLike | bool | None = None,
         progress: bool = False,
-        **settings: Any,
+        **settings: Unpack[Keywords],
     ) -> None:
         request = Request.of(
             settings,
@@ -151,7 +155,8 @@ class Brkga:
         with self._run.stepping():
             self._search.inject(keys, self._index(population))
 
-    def update(self, **settings: Any) -> None:
+    @listing_settings
+    def update(self, **settings: Unpack[ChangeableKeywords]) -> None:
         """Change settings for the coming generations, such as `elites`, `bias` or a limit."""
         self._run.update(settings)
 

@@ -3,8 +3,10 @@
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Breeding
 
+from .lifetimes import lifetime_at
 
-def breeding_at(settings: Settings, age: int) -> Breeding:
+
+def breeding_at(settings: Settings, n: int, age: int) -> Breeding:
     """`age` is the number of generations since the last restart."""
     elites, mutants = settings.elite_count(age), settings.mutant_count(age)
     if settings.selection == "multistart":  # it has no children, so no rule for their parents
@@ -16,11 +18,21 @@ def breeding_at(settings: Settings, age: int) -> Breeding:
         selection=settings.selection,
         elite_parents=settings.elite_parents,
         weights=settings.parent_weights(),
+        lifetime=lifetime_at(age, n).generations if settings.breeds_by_moves else 0,
     )
 
 
-def breedings_from(settings: Settings, age: int, count: int) -> list[Breeding]:
-    """For so many generations. Once the shares have stopped adapting, all are one object."""
-    adapting = range(age, min(age + count, settings.adapt_over))
-    settled = [breeding_at(settings, age + count)] * (count - len(adapting))
-    return [breeding_at(settings, each) for each in adapting] + settled
+def breedings_from(settings: Settings, n: int, age: int, count: int) -> list[Breeding]:
+    """For so many generations. Those that are sure to be alike are one object."""
+    breedings: list[Breeding] = []
+    while left := count - len(breedings):
+        at = age + len(breedings)
+        breedings += [breeding_at(settings, n, at)] * _alike(settings, n, at, most=left)
+    return breedings
+
+
+def _alike(settings: Settings, n: int, age: int, most: int) -> int:
+    """How many generations from this age on have the same breeding."""
+    if age < settings.adapt_over:
+        return 1
+    return min(lifetime_at(age, n).holds_for, most) if settings.breeds_by_moves else most

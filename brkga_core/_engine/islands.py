@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from brkga_core._base.errors import BrkgaError
+from brkga_core._base.errors import BrkgaError, InputError
 from brkga_core._base.keys import Array, Fitness, Keys
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._settings.settings import Settings
-from brkga_core.backend import Backend, Breeding, Population, Setup
+from brkga_core.backend import Backend, Breeding, MovesState, Population, Setup
 from brkga_core.backends.registry import Choice, open_backend
 
 from .communicator import Communicator
@@ -35,8 +35,10 @@ class Islands:
         self._communicator = communicator
         self._settings = settings
         self._closed = False
+        self._breeds_by_moves = False
         self.has_seen_nan = False
         self._marked: dict[int, Population] = {}
+        self._marked_states: dict[int, MovesState] = {}
         choice = None
         if self.held:
             choice = self._open_backend(decoder, n, should_halt, may_start_workers)
@@ -46,11 +48,15 @@ class Islands:
                 (choice.device, choice.passed_over) if choice else None
             )
             self.runs_ahead = all(communicator.allgather(not choice or choice.backend.runs_ahead))
+            self._knows_moves = all(
+                communicator.allgather(not choice or choice.backend.knows_moves)
+            )
+            assert reports[0] is not None  # rank 0 always holds a population
+            self.device, passed_over = reports[0]
+            self.breed_by_moves(settings.breeds_by_moves)
         except BaseException:
             self.close()
             raise
-        assert reports[0] is not None  # rank 0 always holds a population
-        self.device, passed_over = reports[0]
         self.notes = [f"auto passed over {reason}" for reason in passed_over]
         if idle := reports.count(None):
             self.notes.append(
@@ -73,6 +79,17 @@ class Islands:
         self._closed = True
         if self._backend is not None:
             self._backend.close()
+
+    def breed_by_moves(self, wanted: bool) -> None:
+        """Take up that rule afresh, or leave it. A backend that does not know it is refused."""
+        if wanted and not self._knows_moves:
+            raise InputError(
+                f"the {self.device.backend} backend cannot breed with selection 'moves': "
+                "choose another selection, or one of the built-in backends"
+            )
+        self._breeds_by_moves = wanted
+        if wanted:
+            self.load_states({k: MovesState.empty(self.backend.setup.n) for k in self.held})
 
     def init(self, epoch: int, given: Sequence[Keys]) -> None:
         if self.has_backend:
@@ -104,12 +121,18 @@ class Islands:
                 self.backend.load(index - self.held.start, rows)
             self.backend.sort()
 
+    def load_states(self, states: Mapping[int, MovesState]) -> None:
+        """For some populations that are held."""
+        for index, state in states.items():
+            self.backend.load_moves_state(index - self.held.start, state)
+
     def mark(self) -> None:
         """Remember the populations: on the device, if the backend can, or else on the host."""
         if self.has_backend and self.backend.runs_ahead:
             self.backend.mark()
         else:
             self._marked = {k: by_slot(self.read_held(k), self.slots_held(k)) for k in self.held}
+            self._marked_states = self.states_held()
 
     def rewind(self) -> None:
         """Return to the last `mark`, and forget the sorts since. It involves no other rank."""
@@ -119,6 +142,7 @@ class Islands:
             self.backend.rewind()
         else:
             self.replace(self._marked)
+            self.load_states(self._marked_states)
         self.backend.extremes()
 
     def wait(self) -> Fitness:
@@ -137,6 +161,19 @@ class Islands:
     def slots_held(self, index: int) -> Array:
         """The slot of each rank, in a population that this rank holds."""
         return self.backend.slots(index - self.held.start)
+
+    def states_held(self) -> dict[int, MovesState]:
+        """Those of the populations that this rank holds, if they breed by moves."""
+        if not self._breeds_by_moves:
+            return {}
+        return {index: self.backend.moves_state(index - self.held.start) for index in self.held}
+
+    def kept_best(self) -> list[Population]:
+        """The best that each population has had while it bred by moves, which retires the best."""
+        if not self._breeds_by_moves:
+            return []
+        parts = self._communicator.allgather([state.best for state in self.states_held().values()])
+        return [rows for part in parts for rows in part if len(rows.keys)]
 
     def read(self, index: int) -> Population:
         """A whole population, from the rank that holds it."""

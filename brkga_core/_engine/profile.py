@@ -28,7 +28,7 @@ class Profiler:
             return
         began = time.perf_counter()
         generation = search.progress.generation
-        breeding = breeding_at(search.settings, search.progress.epoch_age)
+        breeding = breeding_at(search.settings, search.n, search.progress.epoch_age)
         # A sample stands for all the generations since the last one.
         weight = max(generation - max(self._last_sampled, 0), 1)
         if search.islands.has_backend:

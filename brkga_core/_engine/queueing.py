@@ -44,9 +44,10 @@ class Burst(NamedTuple):
 class GenerationQueue:
     """Runs bursts on the islands, and fits their length to the speed that it sees."""
 
-    def __init__(self, islands: Islands, total_keys: int, on_cluster: bool) -> None:
+    def __init__(self, islands: Islands, n: int, rows: int, on_cluster: bool) -> None:
         self._islands = islands
-        self._can_mark = total_keys <= _MOST_KEYS_TO_MARK
+        self._n = n
+        self._can_mark = rows * n <= _MOST_KEYS_TO_MARK
         self._on_cluster = on_cluster
         self._length = 1
 
@@ -87,7 +88,8 @@ class GenerationQueue:
             for stretch in _stretches(settings, progress.generation + 1, count):
                 age = progress.epoch_age + stretch.start - (progress.generation + 1)
                 is_generation += [True] * len(stretch)
-                self._islands.evolve(stretch.start, breedings_from(settings, age, len(stretch)))
+                breedings = breedings_from(settings, self._n, age, len(stretch))
+                self._islands.evolve(stretch.start, breedings)
                 if settings.exchanges and stretch[-1] % settings.exchange_every == 0:
                     self._islands.exchange(settings.exchange_count)
                     is_generation.append(False)

@@ -35,7 +35,7 @@ class Request:
     resume_is_optional: bool = False
     progress: bool = False  # whether to show it
     stepwise: bool = False  # whether the user drives the search, through `Brkga`
-    #: Of a built-in problem. It is a function because it is slow, and only checkpoints need it.
+    #: Of a `Problem`. It is a function because it is slow, and only checkpoints need it.
     instance_identity: Callable[[], Identity] | None = None
     began: float = field(default_factory=time.perf_counter)
 

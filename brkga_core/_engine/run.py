@@ -79,7 +79,7 @@ class Run:
         self._closing.close()
 
     def update(self, changes: Mapping[str, Any]) -> None:
-        self.search.settings = self.search.settings.updated(changes)
+        self.search.update(self.search.settings.updated(changes))
         self._chosen |= checked(changes)
         self._warn_of_idle_settings()
 
@@ -107,12 +107,12 @@ class Run:
             raise attach_result(KeyboardInterrupt(), result, self.saver.saved_in)
         return result
 
-    def to_the_end(self, observer: Observer | None = None) -> Result:
+    def to_the_end(self) -> Result:
         """As `to_a_stop`, and then close. That can take long enough for a Ctrl-C to fall in it."""
         result = None
         try:
             with closing(self):
-                result = self.to_a_stop(self._request.callback, observer or self._observer)
+                result = self.to_a_stop(self._request.callback, self._observer)
         except KeyboardInterrupt as stop:
             result = result or attached_result(stop.__context__ or stop)
             if result and not attached_result(stop):
@@ -232,6 +232,7 @@ class Run:
         use = Use(
             backend=self.search.islands.device.backend,
             decodes_on_device=self.search.decoder.runs_on_device,
+            takes_permutations=self.search.decoder.input == "permutation",
             has_improve=self._request.improve is not None,
             stepwise=self._request.stepwise,
         )

@@ -20,7 +20,7 @@ from .communicator import Communicator
 from .failures import leaves_populations_whole
 from .halting import HaltRequest
 from .islands import Islands
-from .populations import best_of, joined
+from .populations import best_of, by_slot, joined
 from .progress import Progress
 from .purity import Purity
 from .queueing import GenerationQueue
@@ -73,7 +73,7 @@ class Search:
             )
         questions = self.halt_request.is_set, self.purity.allows_workers
         self.islands = Islands(decoder, self.n, self.settings, communicator, *questions)
-        self._queue = GenerationQueue(self.islands, rows * self.n, communicator.size > 1)
+        self._queue = GenerationQueue(self.islands, self.n, rows, communicator.size > 1)
 
     @property
     def seconds(self) -> float:
@@ -95,6 +95,18 @@ class Search:
 
     def as_keys(self, given: ArrayLike, what: str) -> Keys:
         return as_keys(given, self.n, what, self.decoder.input == "permutation")
+
+    def update(self, settings: Settings) -> None:
+        """Go on with other settings."""
+        if settings.breeds_by_moves != self.settings.breeds_by_moves:
+            self.keep_as_incumbent(self.islands.kept_best())
+            self.islands.breed_by_moves(settings.breeds_by_moves)
+        self.settings = settings
+
+    def keep_as_incumbent(self, parts: list[Population]) -> None:
+        """The best of these rows, if it beats the incumbent."""
+        if parts:
+            self.incumbent = self._best_with_incumbent(parts, 1)
 
     def start(self) -> None:
         """Make the first populations, and deal the initial chromosomes out among them."""
@@ -168,7 +180,8 @@ class Search:
             self.islands.backend.extremes()
         self.progress.evaluations += sum(self.communicator.allgather(decoded))
         if self.cut_short is not None:
-            self.incumbent, self.cut_short = self._best_with_incumbent([self.cut_short], 1), None
+            self.keep_as_incumbent([self.cut_short])
+            self.cut_short = None
         if self.has_answer:
             self.progress.observe(float(self.best(1).fitness[0]), self.seconds)
 
@@ -178,7 +191,8 @@ class Search:
 
     def best(self, k: int) -> Population:
         """Up to k best chromosomes, no two with the same keys."""
-        return self._best_with_incumbent(self.islands.distinct_best(k) if self.started else [], k)
+        parts = self.islands.kept_best() + self.islands.distinct_best(k) if self.started else []
+        return self._best_with_incumbent(parts, k)
 
     def _best_with_incumbent(self, parts: list[Population], k: int) -> Population:
         if self.incumbent is not None:
@@ -252,9 +266,12 @@ class Search:
             for context in contexts.values():
                 _add_work(halt, context.evaluations, context.best, self.settings.maximize)
             raise
+        changed = {k: rows for k, rows in outcomes.items() if rows is not None}
+        if self.settings.breeds_by_moves:  # a child's slot tells which move has made it
+            changed = {k: by_slot(rows, self.islands.slots_held(k)) for k, rows in changed.items()}
         with self._changing():
             self.progress.evaluations += evaluations
-            self.islands.replace({k: rows for k, rows in outcomes.items() if rows is not None})
+            self.islands.replace(changed)
             self.progress.observe(float(self.islands.wait()[-1]), self.seconds)
         self._warn_of_nan()
 

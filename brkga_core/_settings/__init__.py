@@ -1,5 +1,6 @@
 """The settings of a run: their names, their checks, and the sources that they come from.
 
 `settings.Settings` defines each one once, for the keyword, the TOML key and the flag.
+`keywords` is written from it for type checkers, and `signatures` lists those for notebooks.
 It may import `_io` and `_base`.
 """

@@ -27,6 +27,7 @@ class Use:
 
     backend: str
     decodes_on_device: bool
+    takes_permutations: bool
     has_improve: bool
     stepwise: bool  # so the user may shake, relink or exchange at will, and pass any limit
 
@@ -38,6 +39,8 @@ def without_effect(chosen: Mapping[str, Any], settings: Settings, use: Use) -> l
         for names, reason in kind(settings, use):
             reasons = dict.fromkeys(names, reason) | reasons  # the first reason is the deepest
     asked = [name for name, value in chosen.items() if name not in _OFF or value != _OFF[name]]
+    if settings.breeds_by_moves and not chosen.get("mutants"):
+        reasons.pop("mutants", None)
     asked += ["improve"] if use.has_improve else []
     return [f"{name} has no effect, since {reasons[name]}" for name in asked if name in reasons]
 
@@ -50,6 +53,10 @@ def _of_breeding(settings: Settings, use: Use) -> Iterator[Finding]:
         yield ("elites", "mutants"), "adapt_over sets the shares of elites and mutants"
     elif settings.elite_count(0) + settings.mutant_count(0) == settings.population_size:
         yield ("selection", *_OF_MATING), "the elites and mutants leave no room for children"
+    if settings.breeds_by_moves:
+        yield ("mutants",), "breeding by moves draws no mutants"
+        if use.takes_permutations:
+            yield ("bias",), "breeding by moves crosses no permutations"
     if settings.parent_weights():
         yield ("bias",), "with parents, elite_parents or bias_function, the parents' weights decide"
 

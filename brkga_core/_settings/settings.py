@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -21,14 +22,20 @@ _ADAPTED_ELITES = 0.10, 0.25
 _ADAPTED_MUTANTS = 0.20, 0.05
 
 
-def _setting(default: Any, check: Check, help: str, *, fixed: bool = False) -> Any:
-    """`fixed` marks a setting that cannot change once the populations exist."""
-    return field(default=default, metadata={"check": check, "help": help, "fixed": fixed})
+def _setting(default: Any, check: Check, help: str, *, fixed: bool = False, given: str = "") -> Any:
+    """`fixed` marks a setting that cannot change once the populations exist.
+
+    `given` is the type of its keyword, if that takes more than the setting holds.
+    """
+    metadata = {"check": check, "help": help, "fixed": fixed, "given": given}
+    return field(default=default, metadata=metadata)
 
 
 def _one_of(*options: str, help: str, fixed: bool = False) -> Any:
     """The first option is the default."""
-    return _setting(options[0], choice(*options), f"{help}: {', '.join(options)}", fixed=fixed)
+    given = f"Literal{json.dumps(options)} | str"  # an editor offers these, in any letter case
+    listed = f"{help}: {', '.join(options)}"
+    return _setting(options[0], choice(*options), listed, fixed=fixed, given=given)
 
 
 def _period(help: str) -> Any:
@@ -38,7 +45,10 @@ def _period(help: str) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """Settings that fit together. Each value has passed its own check, in `checked`."""
+    """Settings that fit together. Each value has passed its own check, in `checked`.
+
+    After a change here, run `python -m tests.write_keywords`.
+    """
 
     backend: str | type[Any] = _setting(
         "auto", check.backend, "auto, numpy, native, opencl or cuda", fixed=True
@@ -66,7 +76,7 @@ class Settings:
     )
     bias: float = _setting(0.7, check.fraction, "chance that a key is the first (elite) parent's")
     selection: str = _one_of(
-        "brkga", "rkga", "rkga-star", "multistart", help="how parents are drawn"
+        "brkga", "moves", "rkga", "rkga-star", "multistart", help="the rule of breeding"
     )
     exchange_every: int = _setting(50, whole(0), "generations between exchanges; 0 for none")
     exchange_count: int = _setting(2, whole(0), "best chromosomes that each population sends")
@@ -75,7 +85,10 @@ class Settings:
     parents: int = _setting(2, whole(2, MOST_PARENTS), "parents of each child")
     elite_parents: int = _setting(1, whole(1, MOST_PARENTS), "how many of them are elites")
     bias_function: str | tuple[float, ...] | None = _setting(
-        None, check.bias_function, f"the parents' weights, or {', '.join(BIAS_FUNCTIONS)}"
+        None,
+        check.bias_function,
+        f"the parents' weights, or {', '.join(BIAS_FUNCTIONS)}",
+        given="str | Sequence[float]",
     )
     adapt_over: int = _period("generations over which elites rise and mutants fall")
     shake_after: int = _period("shake after each so many generations with no gain")
@@ -93,7 +106,9 @@ class Settings:
     min_distance: float = _setting(0.0, check.fraction, "least distance for pruning and relinking")
     improve_every: int = _setting(1, whole(0), "generations between calls of `improve`")
 
-    checkpoint: str | None = _setting(None, check.path, "the file to save the run in", fixed=True)
+    checkpoint: str | None = _setting(
+        None, check.path, "the file to save the run in", fixed=True, given="str | PathLike[str]"
+    )
     checkpoint_every: int | None = _setting(
         None, whole(1), "generations between checkpoints; by default the clock decides"
     )
@@ -129,6 +144,8 @@ class Settings:
     def mutant_count(self, age: int) -> int:
         if self.selection == "multistart":
             return self.population_size - 1
+        if self.breeds_by_moves:
+            return 0
         share = self._adapted(_ADAPTED_MUTANTS, age) if self.adapt_over else self.mutants
         return self._count(share)
 
@@ -142,6 +159,10 @@ class Settings:
             return ()
         weight = BIAS_FUNCTIONS[self.bias_function or "loginverse"]
         return tuple(weight(rank) for rank in range(1, self.parents + 1))
+
+    @property
+    def breeds_by_moves(self) -> bool:
+        return self.selection == "moves"
 
     @property
     def exchanges(self) -> bool:

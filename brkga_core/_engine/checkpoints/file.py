@@ -14,7 +14,8 @@ from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array
 from brkga_core._io.files import PathLike, replace_file
 
-VERSION = 1
+VERSION = 2
+FIRST_VERSION = 1  # still written where it can hold the search, so that older releases open it
 _MAGIC = b"BRKGACKP"
 _OPENING = struct.Struct("<8sIQ")  # the magic, the version, and the length of the header
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -28,6 +29,7 @@ class Checkpoint:
     path: PathLike
     header: dict[str, Any]
     arrays: dict[str, Array]
+    version: int = FIRST_VERSION
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.path}: {message}")
@@ -40,7 +42,7 @@ class Checkpoint:
         }
         layout = [[name, array.dtype.str, array.shape] for name, array in arrays.items()]
         header = json.dumps({**self.header, "arrays": layout}).encode()
-        pieces = [memoryview(_OPENING.pack(_MAGIC, VERSION, len(header)) + header)]
+        pieces = [memoryview(_OPENING.pack(_MAGIC, self.version, len(header)) + header)]
         pieces += [array.reshape(-1).view(np.uint8).data for array in arrays.values()]
         digest = hashlib.sha256()
         for piece in pieces:
@@ -68,7 +70,8 @@ def read_checkpoint(path: PathLike) -> Checkpoint:
         raise failure("this checkpoint is damaged: its checksum does not match")
     try:
         header = json.loads(bytes(rest[:length]))
-        return Checkpoint(path, header, _arrays(header.pop("arrays"), rest[length:-_DIGEST_BYTES]))
+        arrays = _arrays(header.pop("arrays"), rest[length:-_DIGEST_BYTES])
+        return Checkpoint(path, header, arrays, version)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise failure(f"this checkpoint is damaged: {error!r}") from None
 

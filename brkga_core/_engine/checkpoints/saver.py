@@ -11,7 +11,7 @@ from brkga_core._base.warning import warn
 from brkga_core._io.files import PathLike, check_writable, has_content
 
 from ..search import Search
-from .contents import checkpoint_of, load_into
+from .contents import checkpoint_of, held_islands, load_into
 from .earlier import keep_earlier
 from .file import Checkpoint
 from .identity import Identity, check_identity, decoder_identity
@@ -109,15 +109,13 @@ class Saver:
     def save(self, path: PathLike) -> None:
         """Write a checkpoint now. If rank 0 cannot, every rank raises `InputError`."""
         search, identity = self._search, self.identity()
-        islands = search.islands
-        held = [(islands.read_held(index), islands.slots_held(index)) for index in islands.held]
-        gathered = [each for part in search.communicator.gather(held) for each in part]
+        gathered = search.communicator.gather(held_islands(search))
         failure = kept = None
         if search.communicator.rank == 0:
-            populations, slots = [rows for rows, _ in gathered], [own for _, own in gathered]
+            islands = [island for part in gathered for island in part]
             try:
                 kept = self._claim(path)
-                checkpoint_of(search, populations, slots, identity, path).write()
+                checkpoint_of(search, islands, identity, path).write()
                 logger().info("saved generation %d in %s", search.progress.generation, path)
             except InputError as error:
                 failure = str(error)

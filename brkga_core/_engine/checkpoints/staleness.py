@@ -10,6 +10,7 @@ import numpy as np
 from brkga_core.backend import Population
 
 from ..agreement import agree
+from ..populations import best_of, joined
 from ..search import Search
 
 _MOST_SECONDS = 60.0  # for the test; or else
@@ -22,11 +23,12 @@ def refresh_if_stale(search: Search) -> bool:
     step = _affordable_step(search)
     tested = {index: _every(step, rows) for index, rows in stored.items()}
     decoded = {index: search.islands.backend.decode(rows.keys) for index, rows in tested.items()}
-    incumbent = _decoded_again(search, search.incumbent)
+    outside = _outside_the_populations(search)
+    outside_now = _decoded_again(search, outside)
     cut_short = _decoded_again(search, search.cut_short)
     pairs = [(tested[index], decoded[index]) for index in tested]
-    if search.incumbent and incumbent:
-        pairs.append((search.incumbent, incumbent))
+    if outside and outside_now:
+        pairs.append((outside, outside_now))
     if search.cut_short and cut_short:
         pairs.append((search.cut_short, cut_short))
     if not any(search.communicator.allgather(any(_differ(search, *pair) for pair in pairs))):
@@ -35,7 +37,7 @@ def refresh_if_stale(search: Search) -> bool:
         decoded = {
             index: search.islands.backend.decode(rows.keys) for index, rows in stored.items()
         }
-    _adopt(search, decoded, incumbent)
+    _adopt(search, decoded, outside_now)
     search.cut_short = cut_short
     return True
 
@@ -51,8 +53,14 @@ def _every(step: int, rows: Population) -> Population:
     return Population(rows.keys[::step], rows.fitness[::step])
 
 
+def _outside_the_populations(search: Search) -> Population | None:
+    parts = [search.incumbent] if search.incumbent else []
+    parts += search.islands.kept_best()
+    return joined(parts) if parts else None
+
+
 def _decoded_again(search: Search, kept: Population | None) -> Population | None:
-    """For a chromosome outside the populations, which every rank has."""
+    """For chromosomes outside the populations, which every rank has."""
     decoded = None
     if kept and search.communicator.rank == 0:
         decoded = search.islands.backend.decode(kept.keys)
@@ -67,13 +75,13 @@ def _differ(search: Search, stored: Population, decoded: Population) -> bool:
     return bool((is_telling & ~agree(search, stored.fitness, decoded.fitness, True)).any())
 
 
-def _adopt(
-    search: Search, populations: dict[int, Population], incumbent: Population | None
-) -> None:
+def _adopt(search: Search, populations: dict[int, Population], outside: Population | None) -> None:
     settings, progress = search.settings, search.progress
     search.islands.replace(populations)
-    search.incumbent = incumbent
-    progress.evaluations += settings.populations * settings.population_size + bool(incumbent)
+    search.islands.breed_by_moves(settings.breeds_by_moves)  # afresh: its ages are of old values
+    search.incumbent = incumbent = best_of([outside], 1, settings.maximize) if outside else None
+    progress.evaluations += settings.populations * settings.population_size
+    progress.evaluations += len(outside.keys) if outside else 0
     progress.forget_the_best()
     progress.observe(float(search.islands.wait()[-1]), search.seconds)
     if incumbent:

@@ -1,0 +1,63 @@
+// Choose the elites of breeding by moves, as numpy/ageing.py does. One group takes a population.
+
+// Takes the first row of each young value, and the best `spare` of the other rows. Of equal rows
+// the last slot comes first. Returns how many it has taken.
+DEVICE i32 brkga_take_elites(const brkga_job *job, i32 population, GLOBAL const u64 *scores,
+                             GLOBAL const i32 *ranks, brkga_state before, brkga_state after,
+                             i32 spare) {
+  const i32 old_elites = (i32)before.head->elites;
+  i32 taken = 0, old = 0;
+  for (i32 first = 0, stop; first < job->size && taken < job->elites; first = stop) {
+    const u64 score = scores[brkga_row_of(job, ranks, population, first)];
+    stop = first + 1;
+    while (stop < job->size && scores[brkga_row_of(job, ranks, population, stop)] == score) ++stop;
+    while (old < old_elites && before.elites[old].score < score) ++old;
+    const bool is_known = old < old_elites && before.elites[old].score == score;
+    const i32 age = is_known ? before.elites[old].age : 0;
+    const i32 young = age < job->lifetime, others = BRKGA_MIN(spare, stop - first - young);
+    spare -= others;
+    for (i32 rank = stop - 1; rank >= stop - young - others; --rank) {
+      const brkga_elite elite = {score, age + 1, ranks[(i64)population * job->size + rank]};
+      after.elites[taken++] = elite;
+    }
+  }
+  return taken;
+}
+
+// A child's slot tells which move had made it, and of which parent.
+DEVICE void brkga_credit_moves(const brkga_job *job, i32 population, brkga_state before,
+                               brkga_state after) {
+  GLOBAL u64 *credits = after.head->credits;
+  for (i32 kind = 0; kind < BRKGA_CREDITED_MOVES; ++kind)
+    credits[kind] = before.head->credits[kind] - before.head->credits[kind] / BRKGA_FADING;
+  if (!before.head->elites) return;
+  for (i32 at = 0; at < job->elites; ++at) {
+    const brkga_elite elite = after.elites[at];
+    if (elite.age > 1 || elite.slot < (i32)before.head->elites) continue;
+    const brkga_lot lot =
+        brkga_draw_lot(job, job->generation - 1, population, elite.slot, before.head);
+    if (lot.kind < BRKGA_CREDITED_MOVES && elite.score < before.elites[lot.parent].score)
+      credits[lot.kind] += BRKGA_SUCCESS;
+  }
+}
+
+BRKGA_KERNEL brkga_choose_elites(brkga_job job, GLOBAL const f32 *keys, GLOBAL const u64 *scores,
+                                 GLOBAL const i32 *ranks, GLOBAL u8 *old_states,
+                                 GLOBAL u8 *states) {
+  const i32 population = (i32)BRKGA_GROUP;
+  if (population >= job.rows) return;
+  const brkga_state before = brkga_state_of(&job, old_states, population);
+  const brkga_state after = brkga_state_of(&job, states, population);
+  const i64 top = brkga_row_of(&job, ranks, population, 0);
+  const bool is_record = !before.head->elites || scores[top] < before.head->best_score;
+  GLOBAL const f32 *best = is_record ? keys + top * job.stride : before.best_keys;
+  for (i32 gene = BRKGA_THREAD; gene < job.stride; gene += BRKGA_GROUP_SIZE)
+    after.best_keys[gene] = best[gene];
+  if (BRKGA_THREAD != 0) return;
+  after.head->best_score = is_record ? scores[top] : before.head->best_score;
+  after.head->elites = job.elites;
+  const i32 young = brkga_take_elites(&job, population, scores, ranks, before, after, 0);
+  if (young < job.elites)
+    brkga_take_elites(&job, population, scores, ranks, before, after, job.elites - young);
+  brkga_credit_moves(&job, population, before, after);
+}

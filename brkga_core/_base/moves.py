@@ -1,0 +1,40 @@
+"""The kinds of move, and the odds of each; kernels/moves.h says the same in C."""
+
+from enum import IntEnum
+from itertools import accumulate
+
+from .keys import Array
+
+SUCCESS = 1 << 12  # the credit for a child that beats its parent and becomes an elite
+FADING = 32  # each generation takes one part in so many off every credit
+#: Of 10, the parts of the odds that all kinds share equally, so that none dies out.
+EQUAL_PARTS = 3
+
+
+class Move(IntEnum):
+    """What makes a child of an elite. docs/moves.md describes each."""
+
+    REDRAW = 0
+    SWAP = 1
+    REFLECT = 2
+    HOP = 3
+    REFLECT_NEARBY = 4
+    SHIFT = 5
+    # These change values more than their order, so a decoder of permutations does without.
+    CREEP = 6
+    CROSS = 7
+    DIFFERENCE = 8
+
+
+#: The first so many kinds earn credit. A cross would earn nearly all of it, and narrow the search.
+CREDITED_MOVES = Move.CREEP.value
+#: With a decoder of keys, half of the children draw one of these.
+MOVES_OF_VALUES = Move.CREEP, Move.CROSS, Move.CROSS, Move.DIFFERENCE
+
+
+def move_thresholds(credits: Array) -> list[int]:
+    """A child gets the first kind of move whose threshold is above its 16-bit coin."""
+    counted = [credit + 1 for credit in credits.tolist()]
+    equal, per_credit = EQUAL_PARTS * sum(counted), (10 - EQUAL_PARTS) * len(counted)
+    sums = list(accumulate(equal + per_credit * credit for credit in counted))
+    return [-(-(each << 16) // sums[-1]) for each in sums]
