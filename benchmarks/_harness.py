@@ -3,7 +3,9 @@
 import argparse
 import csv
 import os
+import subprocess
 import sys
+import venv
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -51,6 +53,16 @@ def best_known(name: str) -> float:
     with public("SOURCES.tsv").open() as file:
         values = {row["file"]: row["best_known"] for row in csv.DictReader(file, delimiter="\t")}
     return float(values[name].split()[0])
+
+
+@cache
+def python_with(name: str, *packages: str) -> Path:
+    """That of an environment of this name, for other people's libraries."""
+    python = BUILD / name / "bin/python"
+    if not python.exists():
+        venv.create(python.parents[1], with_pip=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", *packages], check=True)
+    return python
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,15 +1,12 @@
 """The NumPy backend beside pymoo and brkga-mp-ipr, with the same NumPy decoder in one process."""
 
 import subprocess
-import venv
-from functools import cache
-from pathlib import Path
 from statistics import median
 
 import brkga_core as brkga
 
 from . import _peer_runs as runs
-from ._harness import BUILD, Options, main, seeds_of, table
+from ._harness import Options, main, python_with, seeds_of, table
 
 _TAKES_BATCHES = {"pymoo": True, "brkga-mp-ipr": False}
 
@@ -36,18 +33,9 @@ def _ours(peer: str, cities: int) -> float:
 
 
 def _theirs(peer: str, cities: int) -> float:
-    command = [str(_peers_python()), runs.__file__, peer, str(cities)]
+    # brkga-mp-ipr installs a top-level `tests` package, which must stay out of our environment.
+    command = [python_with("peers", *_TAKES_BATCHES), runs.__file__, peer, str(cities)]
     return float(subprocess.run(command, check=True, capture_output=True).stdout.split()[-1])
-
-
-@cache
-def _peers_python() -> Path:
-    """brkga-mp-ipr installs a top-level `tests` package, which must stay out of our environment."""
-    python = BUILD / "peers/bin/python"
-    if not python.exists():
-        venv.create(python.parents[1], with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", *_TAKES_BATCHES], check=True)
-    return python
 
 
 if __name__ == "__main__":

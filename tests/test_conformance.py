@@ -65,6 +65,29 @@ def test_sabotage_fails_identity_and_level_3_alone(sabotaged, caught_by):
         assert outcome.detail.startswith("AssertionError")
 
 
+class NeverRetires(NumpyBackend):
+    def evolve(self, generation, breeding):
+        super().evolve(generation, replace(breeding, lifetime=10**6))
+
+
+class IgnoresCredit(NumpyBackend):
+    def _lottery(self, generation, population, state):
+        return super()._lottery(generation, population, replace(state, credits=0 * state.credits))
+
+
+@pytest.mark.parametrize(
+    ("sabotaged", "caught_by"),
+    [
+        (NeverRetires, "elites_differ_and_retire"),
+        (IgnoresCredit, "parents_and_moves_have_their_odds"),
+    ],
+)
+def test_sabotaged_moves_fail_identity_and_another_level(sabotaged, caught_by):
+    for check in CHECKS:
+        if check.name in (caught_by, "same_populations_by_moves"):
+            assert check.run(Subject(sabotaged)).detail.startswith("AssertionError"), check.name
+
+
 def test_a_small_sample_is_no_evidence_of_equivalence():
     fair = np.array([0, 1] * 10)
     with pytest.raises(AssertionError, match="margin"):

@@ -42,12 +42,17 @@ def on_ranks(folder, ranks, call):
     return json.loads(done.stdout)
 
 
-def test_any_number_of_ranks_resumes_any_other_to_the_one_answer(tmp_path):
-    start = f"generations=11, checkpoint='run.ckpt', cluster=world, **{SETTINGS}"
-    on_ranks(tmp_path, 2, f"brkga.solve(displacement, 6, {start})")
+@pytest.mark.parametrize(
+    ("n", "settings"),
+    [(6, SETTINGS), (30, SETTINGS | {"selection": "moves", "parents": 2, "shake_after": 0})],
+    ids=["classic", "moves"],
+)
+def test_any_number_of_ranks_resumes_any_other_to_the_one_answer(tmp_path, n, settings):
+    start = f"generations=11, checkpoint='run.ckpt', cluster=world, **{settings}"
+    on_ranks(tmp_path, 2, f"brkga.solve(displacement, {n}, {start})")
     resume = "resume='run.ckpt', generations=25, cluster='mpi'"
-    accounts = on_ranks(tmp_path, 3, f"brkga.solve(displacement, 6, {resume})")
-    alone = brkga.solve(displacement, 6, generations=25, **SETTINGS)
+    accounts = on_ranks(tmp_path, 3, f"brkga.solve(displacement, {n}, {resume})")
+    alone = brkga.solve(displacement, n, generations=25, **settings)
     assert accounts == json.loads(json.dumps([account(alone)] * 3))
 
 

@@ -24,6 +24,9 @@ same(tidying, 21, populations=2, population_size=9, parents=3, initial=np.full(2
 {more}
 """
 MORE = """
+moves = dict(selection="moves", populations=2, population_size=14)
+same(tidying, 21, initial=np.tile(np.arange(21) % 3 / 4, (9, 1)), **moves)
+same(brkga.decoder(lambda keys: keys[0] + keys[1]), 5, **moves)
 same(orders_of_rows, 2100, population_size=3)
 same(brkga.decoder(lambda keys: keys[0]), 1, population_size=2100)
 """

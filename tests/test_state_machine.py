@@ -63,7 +63,7 @@ CHANGEABLE = {
     "elites": st.integers(1, 5) | st.floats(0.01, 0.9),
     "mutants": st.integers(0, 4) | st.floats(0, 0.5),
     "bias": st.sampled_from([0.0, 0.5, 0.7, 1.0]),
-    "selection": st.sampled_from(["brkga", "rkga", "rkga-star", "multistart"]),
+    "selection": st.sampled_from(["brkga", "moves", "moves", "rkga", "rkga-star", "multistart"]),
     "exchange_every": periods,
     "exchange_count": st.integers(0, 3),
     "restart_after": st.integers(0, 6),

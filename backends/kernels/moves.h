@@ -48,8 +48,10 @@ BRKGA_INLINE brkga_move brkga_plan_move(const brkga_job *job, i32 population, i3
   const f32 key = old[own + gene], other_key = old[own + other_gene];
   const f32 nearby = brkga_nearby(key, lot, job->n);
   const i32 parent = lot.parent * job->populations + population;
-  brkga_move move = {lot.kind, gene, other_gene, parent, lot.value, 0, 0, 0, own, own, own};
-  switch (lot.kind) {
+  const bool gives_way = job->lifetime < BRKGA_SETTLING_LIFETIME && lot.kind < BRKGA_CREEP;
+  const i32 kind = gives_way ? lot.kind % BRKGA_HOP : lot.kind;
+  brkga_move move = {kind, gene, other_gene, parent, lot.value, 0, 0, 0, own, own, own};
+  switch (kind) {
     case BRKGA_REDRAW: move.low = brkga_clamped_key(lot.value >> 8); break;
     case BRKGA_HOP: move.effect = BRKGA_REDRAW, move.low = nearby; break;
     case BRKGA_CREEP: move.effect = BRKGA_REDRAW, move.low = brkga_crept(key, lot); break;

@@ -2,13 +2,14 @@
 // kind of move, as in _base/moves.py.
 
 enum {
-  BRKGA_REDRAW, BRKGA_SWAP, BRKGA_REFLECT, BRKGA_HOP, BRKGA_REFLECT_NEARBY, BRKGA_SHIFT,
+  BRKGA_REDRAW, BRKGA_SWAP, BRKGA_REFLECT, BRKGA_HOP, BRKGA_SHIFT, BRKGA_REFLECT_NEARBY,
   BRKGA_CREEP, BRKGA_CROSS, BRKGA_DIFFERENCE
 };
 #define BRKGA_CREDITED_MOVES BRKGA_CREEP
 #define BRKGA_SUCCESS 4096
 #define BRKGA_FADING 32
 #define BRKGA_EQUAL_PARTS 3
+#define BRKGA_SETTLING_LIFETIME 16
 
 typedef struct { u64 elites, best_score, credits[BRKGA_CREDITED_MOVES]; } brkga_state_head;
 // `slot` is where it was in the generation before.

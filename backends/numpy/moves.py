@@ -11,7 +11,7 @@ import numpy as np
 
 from brkga_core._base.draws import Draws, Purpose, rows_of
 from brkga_core._base.keys import GRID, Array, Keys, from_steps
-from brkga_core._base.moves import MOVES_OF_VALUES, Move, move_thresholds
+from brkga_core._base.moves import MOVES_OF_VALUES, SETTLING_LIFETIME, Move, move_thresholds
 from brkga_core.backend import Breeding, MovesState
 
 _CHUNK_KEYS = 1 << 16  # moved at a time, so that the temporary arrays stay in cache
@@ -53,8 +53,11 @@ def make_children(lottery: Lottery, breeding: Breeding, keys: Keys) -> None:
     """Fill the slots after the elites."""
     elites, threshold = breeding.elites, breeding.thresholds[0]
     step = max(1, _CHUNK_KEYS // keys.shape[1])
+    moves = lottery.moves[elites:]
+    if breeding.lifetime < SETTLING_LIFETIME:
+        moves = np.where(moves < Move.CREEP, moves % Move.HOP, moves)
     for move, apply in _MOVES.items():
-        slots = elites + np.flatnonzero(lottery.moves[elites:] == move)
+        slots = elites + np.flatnonzero(moves == move)
         for start in range(0, len(slots), step):
             part = slots[start : start + step]
             steps = _steps(keys[lottery.parents[part]])
@@ -150,8 +153,8 @@ _MOVES: dict[Move, Callable[[_Litter], Array]] = {
     Move.SWAP: _swap,
     Move.REFLECT: _reflect,
     Move.HOP: _hop,
-    Move.REFLECT_NEARBY: _reflect_nearby,
     Move.SHIFT: _shift,
+    Move.REFLECT_NEARBY: _reflect_nearby,
     Move.CREEP: _creep,
     Move.CROSS: _cross,
     Move.DIFFERENCE: _difference,

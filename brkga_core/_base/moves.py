@@ -17,9 +17,10 @@ class Move(IntEnum):
     REDRAW = 0
     SWAP = 1
     REFLECT = 2
+    # These reach a random distance, often a short one.
     HOP = 3
-    REFLECT_NEARBY = 4
-    SHIFT = 5
+    SHIFT = 4
+    REFLECT_NEARBY = 5
     # These change values more than their order, so a decoder of permutations does without.
     CREEP = 6
     CROSS = 7
@@ -28,6 +29,9 @@ class Move(IntEnum):
 
 #: The first so many kinds earn credit. A cross would earn nearly all of it, and narrow the search.
 CREDITED_MOVES = Move.CREEP.value
+#: Below this lifetime the search is meant to wander. Short moves would keep it where it is, so each
+#: gives way to the kind three places before it.
+SETTLING_LIFETIME = 16
 #: With a decoder of keys, half of the children draw one of these.
 MOVES_OF_VALUES = Move.CREEP, Move.CROSS, Move.CROSS, Move.DIFFERENCE
 

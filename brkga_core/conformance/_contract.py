@@ -11,7 +11,7 @@ from brkga_core._decoding.decorator import decoder
 from brkga_core.backend import Backend, Breeding, Population
 
 from ._samples import grid_keys, orders_of_rows, steps_of_rows, weighted_order, weighted_steps
-from ._suite import Subject, check, expect, expect_equal, expect_rows, read_all
+from ._suite import Subject, badness, check, expect, expect_equal, expect_rows, read_all
 
 _AWKWARD = [
     -math.inf,
@@ -35,12 +35,7 @@ def _started(backend: Backend) -> list[Population]:
 
 def _ranked(rows: Population, maximize: bool = False) -> Population:
     """The oracle of a ranking, by Python's own stable sort."""
-
-    def badness(slot: int) -> tuple[bool, float]:
-        value = float(rows.fitness[slot])
-        return (True, 0.0) if math.isnan(value) else (False, -value if maximize else value)
-
-    order = sorted(range(len(rows.keys)), key=badness)
+    order = sorted(range(len(rows.keys)), key=lambda slot: badness(rows.fitness[slot], maximize))
     return Population(rows.keys[order], rows.fitness[order])
 
 

@@ -30,7 +30,7 @@ def _outcome(subject: Subject, decoder: Decoder, n: int, settings: dict[str, Any
         return rows, [*result.history.fitness, result.evaluations, result.restarts, *result.keys]
 
 
-def _expect_identical(
+def expect_identical(
     subject: Subject, decoder: Decoder, n: int, like: Decoder | None = None, **settings: Any
 ) -> None:
     """`like` is an equivalent decoder that is faster on the reference."""
@@ -45,43 +45,43 @@ def _expect_identical(
 @check(2)
 def same_populations_at_awkward_sizes(subject: Subject) -> None:
     for n in 1, 2, 15, 16, 17, 1025:
-        _expect_identical(subject, steps_of_rows, n)
-        _expect_identical(subject, compiled_order, n, like=orders_of_rows)
+        expect_identical(subject, steps_of_rows, n)
+        expect_identical(subject, compiled_order, n, like=orders_of_rows)
     smallest = {"population_size": 2, "populations": 1, "exchange_every": 0, "mutants": 0}
-    _expect_identical(subject, orders_of_rows, 9, like=None, **smallest)
-    _expect_identical(subject, orders_of_rows, 9, population_size=2051, generations=3)
+    expect_identical(subject, orders_of_rows, 9, like=None, **smallest)
+    expect_identical(subject, orders_of_rows, 9, population_size=2051, generations=3)
 
 
 @check(2)
 def same_populations_with_long_chromosomes(subject: Subject) -> None:
     sizes = {"populations": 2, "population_size": 5, "mutants": 1, "generations": 3}
-    _expect_identical(subject, compiled_order, 70_000, like=orders_of_rows, **sizes)
+    expect_identical(subject, compiled_order, 70_000, like=orders_of_rows, **sizes)
 
 
 @check(2)
 def same_populations_by_every_selection(subject: Subject) -> None:
     for selection in "brkga", "rkga", "rkga-star", "multistart":
-        _expect_identical(subject, steps_of_rows, 40, selection=selection, maximize=True)
+        expect_identical(subject, steps_of_rows, 40, selection=selection, maximize=True)
     for parents, elites in (2, 1), (5, 2), (16, 3), (3, 3):
         mating = {"parents": parents, "elite_parents": elites, "bias_function": "linear"}
-        _expect_identical(subject, steps_of_rows, 40, like=None, **mating)
+        expect_identical(subject, steps_of_rows, 40, like=None, **mating)
 
 
 @check(2)
 def same_populations_with_write_back(subject: Subject) -> None:
-    _expect_identical(subject, tidying, 12, generations=30, restart_after=4)
+    expect_identical(subject, tidying, 12, generations=30, restart_after=4)
 
 
 @check(2)
 def same_generation_at_a_target(subject: Subject) -> None:
     """Though the backend may have run ahead of it."""
-    _expect_identical(subject, tidying, 16, generations=200, target=30)
+    expect_identical(subject, tidying, 16, generations=200, target=30)
 
 
 @check(2)
 def same_populations_with_every_strategy(subject: Subject) -> None:
     periods = {"shake_after": 3, "relink_after": 2, "prune_every": 4, "restart_after": 7}
     usual: dict[str, Any] = {**periods, "adapt_over": 8, "min_distance": 0.1, "generations": 20}
-    _expect_identical(subject, compiled_order, 7, like=orders_of_rows, **usual)
-    _expect_identical(subject, steps_of_rows, 5, relink_pairs="random", **usual)
-    _expect_identical(subject, steps_of_rows, 8, improve=lambda keys: keys[::-1].copy())
+    expect_identical(subject, compiled_order, 7, like=orders_of_rows, **usual)
+    expect_identical(subject, steps_of_rows, 5, relink_pairs="random", **usual)
+    expect_identical(subject, steps_of_rows, 8, improve=lambda keys: keys[::-1].copy())

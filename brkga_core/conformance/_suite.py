@@ -1,7 +1,9 @@
 """What is checked, and what a check is."""
 
+import math
 import time
 import warnings
+from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -75,8 +77,9 @@ def check(level: int) -> Callable[[Callable[[Subject], str | None]], Check]:
     """Add a function to `CHECKS`. It fails by raising, and may return what it measured."""
 
     def register(function: Callable[[Subject], str | None]) -> Check:
-        CHECKS.append(Check(level, function.__name__, function))
-        return CHECKS[-1]
+        made = Check(level, function.__name__, function)
+        insort(CHECKS, made, key=lambda each: each.level)
+        return made
 
     return register
 
@@ -101,6 +104,11 @@ def expect_equal(found: ArrayLike, wanted: ArrayLike, what: str) -> None:
 def expect_rows(found: Population, wanted: Population, what: str) -> None:
     expect_equal(found.keys, wanted.keys, f"the keys of {what}")
     expect_equal(found.fitness, wanted.fitness, f"the fitness of {what}")
+
+
+def badness(fitness: float, maximize: bool) -> tuple[bool, float]:
+    """What sorts fitness from the best, with NaN last."""
+    return (True, 0.0) if math.isnan(fitness) else (False, -fitness if maximize else fitness)
 
 
 def read_all(backend: Backend) -> list[Population]:
