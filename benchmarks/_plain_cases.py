@@ -1,5 +1,6 @@
 """Instances for the plain decoders: public ones, and generated ones of the same kinds."""
 
+import runpy
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -9,13 +10,13 @@ import brkga_core as brkga
 from brkga_core._base.keys import Array
 
 from . import _plain_decoders as decoders
-from ._harness import best_known, public
+from ._harness import ROOT, best_known, public
 
 
 class Case(NamedTuple):
     function: Callable[..., float]
     n: int
-    data: dict[str, Array]
+    data: dict[str, Any]
     genes: str = "permutation"  # or "bits" or "reals", both of which are keys to us
     optimum: float | None = None
 
@@ -68,8 +69,11 @@ def generated_cases(seed: int) -> dict[str, Case]:
     routes = random.permuted(np.tile(np.arange(10), (14, 1)), axis=1)
     weights = random.integers(1, 1000, (100, 8))
     profits = weights.sum(axis=1) // 8 + random.integers(0, 500, 100)
+    cities = tour(random.integers(0, 3000, (100, 2)))
+    tasks = {"costs": random.integers(10, 50, (100, 8)), "needs": random.integers(5, 25, (100, 8))}
     return {
-        "TSP, 100 cities": tour(random.integers(0, 3000, (100, 2))),
+        "TSP, 100 cities": cities,
+        "the same, sorting its keys itself": Case(decoders.tour_of_keys, 100, cities.data, "reals"),
         "TSP, 500 cities": tour(random.integers(0, 3000, (500, 2))),
         "flow shop, 40 by 10": flow_shop(random.integers(1, 100, (40, 10))),
         "QAP, 32": assignment(flow, np.abs(cells[:, None] - cells).sum(axis=2)),
@@ -78,7 +82,19 @@ def generated_cases(seed: int) -> dict[str, Case]:
         "covering, 300 columns": cover(
             random.integers(10, 40, 300), random.random((300, 120)) < 0.06
         ),
+        "100 tasks to 8 agents": Case(
+            decoders.agents_cost, 100, tasks | {"capacity": 150}, "reals"
+        ),
+        "examples/mixed.py": _mixed_example(random),
     }
+
+
+def _mixed_example(random: np.random.Generator) -> Case:
+    function = runpy.run_path(str(ROOT / "examples/mixed.py"))["plan_cost"].__wrapped__
+    work, due = random.integers(10, 60, (30, 4)), random.integers(20, 200, 30)
+    return Case(
+        function, 90, {"work": work, "due": due, "weight": random.integers(1, 6, 30)}, "reals"
+    )
 
 
 def public_cases() -> dict[str, Case]:

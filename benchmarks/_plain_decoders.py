@@ -1,4 +1,4 @@
-"""Decoders as a user would write them, with no local search. Our compiler and Numba take them all.
+"""Decoders as a user would write them, with no local search.
 
 The rivals live in an environment of their own, so this file imports nothing of ours.
 """
@@ -72,6 +72,20 @@ def cover_cost(keys, costs, starts, rows, penalties):
             for at in range(starts[column], starts[column + 1]):
                 unpaid[rows[at]] = 0
     return cost + unpaid.sum()
+
+
+def tour_of_keys(keys, distance):
+    return tour_length(np.argsort(keys), distance)
+
+
+def agents_cost(keys, costs, needs, capacity):
+    """Generalised assignment: each key chooses a task's agent, and an overload has a price."""
+    cost, loads = 0, np.zeros(costs.shape[1], np.int64)
+    for task in range(len(keys)):
+        agent = int(keys[task] * len(loads))
+        cost += costs[task, agent]
+        loads[agent] += needs[task, agent]
+    return cost + 10 * np.maximum(loads - capacity, 0).sum()
 
 
 def rastrigin(keys, optimum):

@@ -26,8 +26,8 @@ def bins_used(order, sizes, capacity):
 
 sizes = np.random.default_rng(1).integers(20, 101, 120)
 decoder = bins_used.bind(sizes=sizes, capacity=150)
-n, settings = len(sizes), {}
+n, settings = len(sizes), {"selection": "moves"}
 
 if __name__ == "__main__":
-    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)
     print(result, "\nloads:", *result.solution)

@@ -11,7 +11,7 @@ def rosenbrock(keys):
     return brkga.Outcome(sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2), solution=x)
 
 
-decoder, n, settings = rosenbrock, 10, {"populations": 3}
+decoder, n, settings = rosenbrock, 10, {"selection": "moves"}
 
 if __name__ == "__main__":
     result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)

@@ -18,8 +18,8 @@ def makespan(order, times):
 
 times = np.random.default_rng(1).integers(1, 100, (50, 20))
 decoder = makespan.bind(times=times)
-n, settings = len(times), {}
+n, settings = len(times), {"selection": "moves"}
 
 if __name__ == "__main__":
-    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)
     print(result, "\njobs in order:", result.permutation)

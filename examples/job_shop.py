@@ -43,8 +43,8 @@ random = np.random.default_rng(1)
 routes = [random.permutation(10) for _ in range(15)]
 times = random.integers(1, 100, (15, 10))
 shop = Shop([list(map(Operation, *job)) for job in zip(routes, times, strict=True)], machines=10)
-decoder, n, settings = shop.makespan, times.size, {}
+decoder, n, settings = shop.makespan, times.size, {"selection": "moves"}
 
 if __name__ == "__main__":
-    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)
     print(result, "\njobs on the first machine:", *result.solution[0])

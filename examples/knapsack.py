@@ -20,8 +20,8 @@ random = np.random.default_rng(1)
 weights = random.integers(10, 100, 200)
 values = weights + random.integers(0, 30, 200)
 decoder = packed_value.bind(weights=weights, values=values, capacity=int(weights.sum()) // 4)
-n, settings = len(weights), {"maximize": True}
+n, settings = len(weights), {"selection": "moves", "maximize": True}
 
 if __name__ == "__main__":
-    result = brkga.solve(decoder, n, generations=300, seed=1, **settings)
+    result = brkga.solve(decoder, n, generations=2000, seed=1, **settings)
     print(result, "\nitems:", *result.solution)

@@ -6,6 +6,7 @@ brkga check examples/tardiness.py:Tardiness examples/tardiness.txt plan.json
 
 from dataclasses import dataclass
 from itertools import accumulate
+from operator import itemgetter
 from pathlib import Path
 from typing import ClassVar
 
@@ -29,7 +30,8 @@ class Tardiness(brkga.Problem):
 
     def make_method(self, name):
         decoder = brkga.decoder(self.decode, input="permutation", compile=True)
-        return brkga.Method(decoder, len(self.jobs), keys=lambda solution: solution["order"])
+        defaults = {"selection": "moves"}
+        return brkga.Method(decoder, len(self.jobs), defaults=defaults, keys=itemgetter("order"))
 
     def decode(self, order):
         now = cost = 0

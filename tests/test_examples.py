@@ -5,8 +5,11 @@ import re
 import runpy
 import subprocess
 import sysconfig
+from itertools import permutations, product
 
+import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 import brkga_core as brkga
 from brkga_core._settings.settings import FIELDS
@@ -29,9 +32,8 @@ def test_an_example_finds_the_same_answer_compiled_or_not(path, each_compiler):
     decoder, settings = example.decoder, {"generations": 4, "population_size": 20, "seed": 1}
     forms = [decoder]
     if hasattr(decoder, "__wrapped__"):
-        forms.append(
-            brkga.decoder(decoder.__wrapped__, input=decoder.input).bind(**decoder.bound_data)
-        )
+        wide = {"dtype": float} if decoder.input == "keys" else {"input": decoder.input}
+        forms.append(brkga.decoder(decoder.__wrapped__, **wide).bind(**decoder.bound_data))
     found = account(
         brkga.solve(decoder, example.n, **settings, **example.settings, **each_compiler)
     )
@@ -70,3 +72,27 @@ def test_the_manual_has_every_setting_and_no_broken_link():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_mixed_example_finds_the_optimum_of_a_small_instance():
+    """For each order and choice of machines, the cost is convex in the times that the jobs take."""
+    work, due, weight = np.array([[20, 30], [25, 15], [30, 35]]), np.array([15, 20, 30]), [3, 1, 2]
+
+    def least_cost(order, machines):
+        own = work[range(3), machines]
+        before = np.array([[order.index(b) <= order.index(a) for b in range(3)] for a in range(3)])
+        before &= np.equal.outer(machines, machines)
+        return minimize(  # over the times, and then the tardiness
+            lambda x: 0.5 * (own**3 / x[:3] ** 2).sum() + x[3:] @ weight,
+            [*own, 99, 99, 99],
+            bounds=[*zip(own / 2, own * 2, strict=True), *[(0, None)] * 3],
+            constraints={"type": "ineq", "fun": lambda x: x[3:] - before @ x[:3] + due},
+            tol=1e-9,
+        ).fun
+
+    plans = product(permutations(range(3)), product((0, 1), repeat=3))
+    example = load_module(ROOT / "examples/mixed.py")
+    decoder = example.plan_cost.bind(work=work, due=due, weight=np.array(weight))
+    result = brkga.solve(decoder, 9, generations=300, seed=1, **example.settings)
+    assert result.fitness == pytest.approx(min(least_cost(*plan) for plan in plans), rel=1e-4)
+    assert sorted(step["job"] for step in result.solution) == [0, 1, 2]

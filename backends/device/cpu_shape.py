@@ -28,7 +28,7 @@ _ROW_FILES = (
 _RUN = 256  # slots that are ranked by counting; more are better merged
 _PIECE = 128  # slots that one group ranks or merges
 _SORT_ARRAYS = 9  # the order, the columns' ends, and seven for the table; see cpu_sort.h
-_STRIP = 16  # integers after each elite's order; see cpu_moves.h
+_STRIP, _MARGIN_ROWS = 16, 2  # after each elite's order, and around them all; see cpu_moves.h
 _PAGE = 4096  # workspaces share none, or a CPU would fetch ahead into another's
 
 _KEYS_PER_TICKET = 4096  # threads contend for each ticket, so short rows share one
@@ -94,7 +94,7 @@ class CpuShape(Shape):
         rows = job.elite_rows
         if len(rows) > self._elite_rows:  # with room to grow, since no buffer is ever freed
             self._elite_rows = min(max(len(rows), 2 * self._elite_rows), len(job.all_rows))
-            size = 4 * self._elite_rows * (job.stride + _STRIP)
+            size = 4 * (self._elite_rows + _MARGIN_ROWS) * (job.stride + _STRIP)
             self._elite_orders = self._allocate_within_limits(size)
         self._launch(self._without_decoding(self._advance), job, rows, Step.SORT_ELITES.value)
 

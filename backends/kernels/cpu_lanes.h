@@ -27,6 +27,21 @@ typedef BRKGA_VECTOR(4) brkga_four;
 // From a and b in turns, out of the lower (0) or upper (2) half of every four lanes.
 #define BRKGA_ZIP(i, half) ((i) / 4 * 4 + (half) + (i) % 4 / 2 + (i) % 2 * BRKGA_LANES)
 
+typedef struct __attribute__((packed, may_alias)) { brkga_lanes lanes; } brkga_anywhere;
+
+BRKGA_INLINE brkga_lanes brkga_load(GLOBAL const i32 *from) {
+  return ((GLOBAL const brkga_anywhere *)from)->lanes;
+}
+
+BRKGA_INLINE void brkga_store(GLOBAL i32 *to, brkga_lanes lanes) {
+  ((GLOBAL brkga_anywhere *)to)->lanes = lanes;
+}
+
+// From a in the lanes where a comparison holds, and else from b.
+BRKGA_INLINE brkga_lanes brkga_either(brkga_lanes holds, brkga_lanes a, brkga_lanes b) {
+  return (a & holds) | (b & ~holds);
+}
+
 // In each lane, a gets the lower number and b the higher.
 BRKGA_INLINE void brkga_order_lanes(brkga_lanes *a, brkga_lanes *b) {
   const brkga_lanes x = *a, y = *b;

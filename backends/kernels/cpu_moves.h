@@ -1,21 +1,12 @@
 // Make one child by a move: its keys, and its order from its parent's.
 //
 // Each elite is sorted once in a generation. Its order has a row of `elite_orders`, and after it a
-// flag that says whether any of its keys are equal.
+// flag that says whether any of its keys are equal. The first and the last row are a margin.
 
-#define BRKGA_STRIP 16  // copied at once, so a copy may read and write this much too far
+#define BRKGA_STRIP 16  // keys that are made at once; and the room for the flag
 
 DEVICE GLOBAL i32 *brkga_elite_order(const brkga_job *job, GLOBAL i32 *elite_orders, i64 row) {
-  return elite_orders + row * (job->stride + BRKGA_STRIP);
-}
-
-BRKGA_INLINE void brkga_copy_strips(GLOBAL i32 *to, GLOBAL const i32 *from, i32 count) {
-  BRKGA_PLAIN_LOOP
-  for (i64 at = 0; at < count; at += BRKGA_STRIP) {
-    i32 strip[BRKGA_STRIP];
-    for (i32 i = 0; i < BRKGA_STRIP; ++i) strip[i] = from[at + i];
-    for (i32 i = 0; i < BRKGA_STRIP; ++i) to[at + i] = strip[i];
-  }
+  return elite_orders + (row + 1) * (job->stride + BRKGA_STRIP);
 }
 
 BRKGA_INLINE void brkga_move_keys(const brkga_job *job, const brkga_move *move, i32 effect,
@@ -52,33 +43,38 @@ DEVICE void brkga_sort_elite(const brkga_job *job, i32 row, GLOBAL const f32 *ol
   GLOBAL const f32 *keys = old + brkga_old_row(job, state, population, slot) * job->stride;
   GLOBAL i32 *order = brkga_elite_order(job, elite_orders, row);
   brkga_sort_row(keys, n, space);
-  brkga_copy_strips(order, space.order, n);
+  for (i32 at = 0; at < n; at += BRKGA_LANES) brkga_store(order + at, brkga_load(space.order + at));
   i32 has_ties = 0;
   BRKGA_PLAIN_LOOP
   for (i32 at = 1; at < n; ++at) has_ties |= keys[space.order[at - 1]] == keys[space.order[at]];
   order[job->stride] = has_ties;
 }
 
-// From left to right, so that each part covers what the last has written too far.
-DEVICE void brkga_copy_rotated(GLOBAL i32 *to, GLOBAL const i32 *from, i32 n, brkga_rotation by) {
+// The next two read every place that one may be filled from, and then choose, so that their loops
+// have no branch and a steady length. They read up to a row too far, either way.
+
+BRKGA_INLINE void brkga_copy_rotated(GLOBAL i32 *to, GLOBAL const i32 *from, i32 n,
+                                     brkga_rotation by) {
   const i32 early = by.middle - by.start, late = by.stop - by.middle;
-  brkga_copy_strips(to, from, by.start);
-  brkga_copy_strips(to + by.start, from + by.middle, late);
-  brkga_copy_strips(to + by.start + late, from + by.start, early);
-  brkga_copy_strips(to + by.stop, from + by.stop, n - by.stop);
+  brkga_lanes places = {BRKGA_EACH_LANE(BRKGA_PARTNER, 0)};
+  BRKGA_PLAIN_LOOP
+  for (i64 at = 0; at < n; at += BRKGA_LANES, places += BRKGA_LANES) {
+    const brkga_lanes moved = brkga_either(places < by.start + late, brkga_load(from + at + early),
+                                           brkga_load(from + at - late));
+    const brkga_lanes is_moved = (places >= by.start) & (places < by.stop);
+    brkga_store(to + at, brkga_either(is_moved, moved, brkga_load(from + at)));
+  }
 }
 
-DEVICE void brkga_copy_reversed(const brkga_job *job, const brkga_rearrangement *plan,
-                                GLOBAL const f32 *keys, GLOBAL const i32 *RESTRICT from,
-                                GLOBAL i32 *RESTRICT to) {
-  const i64 start = plan->reversed_start, stop = plan->reversed_stop;
-  brkga_copy_strips(to, from, job->n);
-  if (from[job->stride]) {
-    BRKGA_PLAIN_LOOP
-    for (i32 at = start; at < stop; ++at)
-      to[at] = from[brkga_before_reversal(plan, keys, from, job->n, at)];
-  } else {
-    for (i64 at = start; at < stop; ++at) to[at] = from[start + stop - 1 - at];
+BRKGA_INLINE void brkga_copy_reversed(GLOBAL i32 *to, GLOBAL const i32 *from, i32 n, i32 start,
+                                      i32 stop) {
+  brkga_lanes places = {BRKGA_EACH_LANE(BRKGA_PARTNER, 0)};
+  BRKGA_PLAIN_LOOP
+  for (i64 at = 0; at < n; at += BRKGA_LANES, places += BRKGA_LANES) {
+    const brkga_lanes mirror = brkga_load(from + start + stop - at - BRKGA_LANES);
+    const brkga_lanes moved = BRKGA_SHUFFLE(mirror, mirror, BRKGA_PARTNER, BRKGA_LANES - 1);
+    const brkga_lanes is_moved = (places >= start) & (places < stop);
+    brkga_store(to + at, brkga_either(is_moved, moved, brkga_load(from + at)));
   }
 }
 
@@ -86,14 +82,19 @@ DEVICE void brkga_copy_reversed(const brkga_job *job, const brkga_rearrangement 
 BRKGA_INLINE void brkga_make_order(const brkga_job *job, const brkga_move *move,
                                    GLOBAL const f32 *keys, GLOBAL const i32 *order,
                                    brkga_sort_space space) {
-  const brkga_rearrangement plan = brkga_plan_rearrangement(move, keys, order, job->n);
-  if (move->effect == BRKGA_REFLECT) {
-    brkga_copy_reversed(job, &plan, keys, order, space.order);
+  const i32 n = job->n;
+  const brkga_rearrangement plan = brkga_plan_rearrangement(move, keys, order, n);
+  if (move->effect != BRKGA_REFLECT) {
+    const bool twice = move->effect == BRKGA_SWAP;
+    brkga_copy_rotated(twice ? space.table : space.order, order, n, plan.first);
+    if (twice) brkga_copy_rotated(space.order, space.table, n, plan.second);
     return;
   }
-  const bool twice = move->effect == BRKGA_SWAP;
-  brkga_copy_rotated(twice ? space.table : space.order, order, job->n, plan.first);
-  if (twice) brkga_copy_rotated(space.order, space.table, job->n, plan.second);
+  brkga_copy_reversed(space.order, order, n, plan.reversed_start, plan.reversed_stop);
+  if (!order[job->stride]) return;
+  BRKGA_PLAIN_LOOP
+  for (i32 at = plan.reversed_start; at < plan.reversed_stop; ++at)
+    space.order[at] = order[brkga_before_reversal(&plan, keys, order, n, at)];
 }
 
 #endif

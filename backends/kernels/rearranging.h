@@ -1,6 +1,8 @@
 // How a move changes a parent's order, so that its child needs no sort. Equal keys stand in the
 // order of their genes, before and after.
 
+#define BRKGA_MOST_TO_COUNT 192  // keys; up to here, a CPU's vectors beat a bisection
+
 // The places from `start` to `middle` trade with those from there to `stop`.
 typedef struct { i32 start, middle, stop; } brkga_rotation;
 
@@ -13,9 +15,15 @@ typedef struct {
 // A key and its gene as one number, by which they sort.
 DEVICE i64 brkga_item(f32 key, i32 gene) { return (i64)BRKGA_F32_BITS(key) << 32 | gene; }
 
-// How many of the order's items are less than this one. A bisection with no branch to mispredict.
+// How many of the order's items are less than this one, with no branch to mispredict.
 BRKGA_INLINE i32 brkga_place(GLOBAL const f32 *keys, GLOBAL const i32 *order, i32 n, i64 item) {
   i32 place = 0;
+  if (BRKGA_GROUP_SIZE == 1 && n <= BRKGA_MOST_TO_COUNT) {
+    const i32 bits = (i32)(item >> 32), own_gene = (i32)item;
+    for (i32 gene = 0; gene < ((n + 15) & ~15); ++gene)
+      place += (gene < n) & ((i32)BRKGA_F32_BITS(keys[gene]) < bits + (gene < own_gene));
+    return place;
+  }
   for (; n > 1; n -= n / 2) {
     const i32 gene = order[place + n / 2 - 1];
     place += n / 2 & -(i32)(brkga_item(keys[gene], gene) < item);
