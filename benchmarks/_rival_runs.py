@@ -80,7 +80,9 @@ def pymoo_ga(objective: Objective, genes: str, n: int, seed: int) -> None:
 
 
 def scipy_evolution(objective: Objective, genes: str, n: int, seed: int) -> None:
+    """With its usual 15 rows for each variable, a long chromosome would get no generation."""
     options = {"maxiter": _ENDLESS, "tol": 0, "vectorized": True, "updating": "deferred"}
+    options["popsize"] = max(450 // n, 1)
     differential_evolution(lambda columns: objective(columns.T), [(0, 1)] * n, seed=seed, **options)
 
 

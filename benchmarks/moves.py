@@ -11,6 +11,10 @@ import numpy as np
 
 from brkga_core._engine import breeding
 from brkga_core._engine.lifetimes import Lifetime, lifetime_at
+from brkga_core.decoders import Problem
+from brkga_core.decoders.cover import Cover
+from brkga_core.decoders.cvrp import Cvrp
+from brkga_core.decoders.tsp import Tsp
 
 from ._harness import BUILD, Options, main, python_with, seeds_of, table
 from ._plain_cases import Case, generated_cases, public_cases, tour
@@ -114,6 +118,24 @@ def _knowing_the_end(case: Case, stop: int, settings: dict[str, object]) -> floa
         return case.solve(selection="moves", generations=stop, **settings).fitness
 
 
+def local_search(options: Options) -> None:
+    """The mean cost after 3 s of a built-in problem's default decoder, on generated instances."""
+
+    def cell(problem: type[Problem], size: int, rule: str) -> str:
+        settings = {"selection": rule, "time_limit": 3, "backend": options.backend}
+        runs = [
+            problem.generate(size, seed).solve(seed=seed, **settings) for seed in seeds_of(options)
+        ]
+        return f"{mean(run.fitness for run in runs):,.0f}"
+
+    cases = (Tsp, 1000), (Cvrp, 200), (Cover, 2000)
+    rows = (
+        [f"{kind.__name__}, {size:,}", *(cell(kind, size, rule) for rule in _RULES)]
+        for kind, size in cases
+    )
+    table(("instance", *_RULES), rows)
+
+
 def speed(options: Options) -> None:
     """Microseconds for a generation of 256 on a TSP: the least of the repeats, which take turns."""
     rules = "moves", "brkga", "rkga", "rkga-star", "multistart"
@@ -133,4 +155,4 @@ def speed(options: Options) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, evaluations, rivals, stops, speed, seeds=5)
+    main(__doc__, evaluations, rivals, stops, local_search, speed, seeds=5)
