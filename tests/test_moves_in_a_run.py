@@ -156,3 +156,25 @@ def test_a_setting_that_the_rule_does_not_use_gets_a_warning(decoder, given, idl
     with warnings.catch_warnings(record=True, action="always") as caught:
         brkga.solve(decoder, 4, generations=1, **MOVES, **given)
     assert [str(each.message).split()[0] for each in caught] == ([idle] if idle else [])
+
+
+@brkga.decoder(input="permutation", compile=True)
+def failing_below(order, limit):
+    length = tour(order)
+    if length < limit:
+        raise ValueError("too good to be true")
+    return length
+
+
+def test_a_failure_in_a_burst_leaves_the_search_at_the_generation_before(long_bursts, native):
+    settings = {"generations": 400, **MOVES, **native}
+    history = brkga.solve(tour, 30, **settings).history.fitness
+    with brkga.Brkga(failing_below.bind(limit=history[100]), 30, **settings) as broken:
+        with pytest.raises(ValueError, match="too good"):
+            broken.run()
+        assert broken.generation == np.argmax(history < history[100]) - 1
+        with brkga.Brkga(tour, 30, **settings) as whole:
+            whole.evolve(broken.generation)
+            states = [each._search.islands.backend.moves_state(0) for each in (broken, whole)]
+            np.testing.assert_equal(*map(vars, states))
+            np.testing.assert_equal(broken.population(), whole.population())

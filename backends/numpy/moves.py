@@ -175,8 +175,8 @@ def _coins(words: Array, n: int) -> Array:
 
 
 def _steps(keys: Keys) -> Array:
-    return (keys * GRID).astype(np.int32)
+    return np.asarray(keys * GRID, np.int32)
 
 
 def _below(words: Array, bound: int) -> Array:
-    return words * bound >> 32
+    return np.asarray(words * bound >> 32)

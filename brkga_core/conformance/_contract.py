@@ -35,7 +35,8 @@ def _started(backend: Backend) -> list[Population]:
 
 def _ranked(rows: Population, maximize: bool = False) -> Population:
     """The oracle of a ranking, by Python's own stable sort."""
-    order = sorted(range(len(rows.keys)), key=lambda slot: badness(rows.fitness[slot], maximize))
+    fitness = rows.fitness.tolist()
+    order = sorted(range(len(fitness)), key=lambda slot: badness(fitness[slot], maximize))
     return Population(rows.keys[order], rows.fitness[order])
 
 
