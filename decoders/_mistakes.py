@@ -42,6 +42,8 @@ def check_attributes(instance: object) -> None:
     for name in "check", "conventions", "method", "plot", "solve":
         if not callable(getattr(instance, name)):
             raise mistake(type(instance), f"has an attribute {name}, as Problem does: rename it")
+    if hasattr(instance, "maximise"):  # it would be ignored, and the run minimise
+        raise mistake(type(instance), "has an attribute maximise: spell it maximize")
 
 
 def require_options(problem: type, parse: Callable[..., Any], given: Mapping[str, Any]) -> None:

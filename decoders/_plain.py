@@ -55,14 +55,22 @@ def storable(value: Any) -> Any:
 
 def _key(key: object) -> str:
     data = plain(key)
-    return data if isinstance(data, str) else json.dumps(data, default=repr)
+    return data if isinstance(data, str) else _text(data)
+
+
+def _text(data: Any) -> str:
+    """Unlike the repr of a plain object, it is the same in every process."""
+    try:
+        return json.dumps(data, default=_attributes)
+    except (RecursionError, ValueError):  # it holds itself
+        return _described(data)
 
 
 def _in_order(members: list[Any]) -> list[Any]:
     """A set's own order may change from run to run."""
     with suppress(TypeError):
         return sorted(members)
-    return sorted(members, key=repr)
+    return sorted(members, key=_text)
 
 
 def _attributes(value: object) -> Any:

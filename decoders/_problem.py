@@ -58,6 +58,11 @@ class Verdict:
     cost: float
     violations: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        given: object = self.violations
+        if isinstance(given, str):  # or each letter would count as one
+            object.__setattr__(self, "violations", [given] if given else [])
+
     @property
     def feasible(self) -> bool:
         return not self.violations
@@ -68,7 +73,7 @@ class Problem(ABC):
     """An instance of a problem. A subclass defines `parse` and `make_method`, and may do more."""
 
     #: The names of its decoders; the first is the default.
-    decoders: ClassVar[tuple[str, ...]] = ("default",)
+    decoders: ClassVar[Sequence[str]] = ("default",)
     #: The keywords of `parse`, which are also the problem's own flags.
     options: ClassVar[Options] = {}
     maximize: bool = False

@@ -365,3 +365,10 @@ def test_a_search_goes_on_if_there_is_no_memory_to_save_it(saved, monkeypatch):
     with pytest.warns(RuntimeWarning, match="no memory to write it; the search goes on"):
         assert brkga.solve(key_sum, 6, resume=saved, generations=9).generations == 9
     assert generation_in(saved) == 3
+
+
+def test_a_new_limit_lifts_a_time_limit_that_the_identity_probe_used_part_of(tmp_path, clock):
+    path, slow = tmp_path / "run.ckpt", clock.slow(key_sum, 1)
+    first = brkga.solve(slow, 5, population_size=6, workers=1, time_limit=20, checkpoint=path)
+    resumed = brkga.solve(slow, 5, resume=path, generations=10)
+    assert (first.stop_reason, resumed.generations) == ("time_limit", 10)

@@ -17,6 +17,8 @@ from .support import ROOT
 PROGRAM = """\
 from pathlib import Path
 
+import numpy as np
+
 import brkga_core as brkga
 from brkga_core.decoders.tsp import Tsp
 
@@ -25,7 +27,7 @@ brkga.solve(sum, 3, populaton_size=10)  # wrong
 brkga.solve(sum, 3, generations="many")  # wrong
 search = brkga.Brkga(sum, 3, elites=0.2, mutants=4, bias_function=[2, 1], seed=None)
 brkga.Brkga(sum, 3, elite=0.2)  # wrong
-search.update(bias=0.6, generations=None)
+search.update(bias=np.float32(0.6), generations=None, stall=np.int64(9))
 search.update(seed=2)  # wrong
 Tsp.generate(9).solve("plain", stall=5, progress=True)
 Tsp.generate(9).solve(timelimit=5)  # wrong

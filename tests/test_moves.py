@@ -56,14 +56,14 @@ def breed(backend, generation, breeding):
 def choose(anywhere):
     """Returns the old slots of the elites, and their new ages."""
 
-    def run(fitness, elites, ages=None, **setup):
+    def run(fitness, elites, ages=None, lifetime=5, decoder=always_worst, **setup):
         size = len(fitness)
         keys = np.repeat(np.arange(size, dtype=np.float32)[:, None] / 64, N, axis=1)
-        with Subject(**anywhere).open(always_worst, N, (1, size), **setup) as backend:
+        with Subject(**anywhere).open(decoder, N, (1, size), **setup) as backend:
             backend.load(0, Population(keys, np.array(fitness, float)))
             if ages:
                 backend.load_moves_state(0, remembering(ages))
-            rows, state = breed(backend, 9, by_moves(elites))
+            rows, state = breed(backend, 9, by_moves(elites, lifetime))
         return (rows.keys[:elites, 0] * 64).astype(int).tolist(), state.ages.tolist()
 
     return run
@@ -90,6 +90,27 @@ def test_passed_over_rows_fill_a_shortfall_in_rank_order_with_their_ages(choose)
 
 def test_all_nans_are_one_value_and_so_are_both_zeros(choose):
     assert choose([math.nan, 0.0, math.nan, -0.0, math.inf], elites=3)[0] == [3, 4, 2]
+
+
+@pytest.mark.parametrize(("lifetime", "bits"), [(5, 8), (9, 8), (10, 9), (100, 27), (300, 52)])
+def test_real_values_are_told_apart_by_more_bits_as_lives_grow(choose, lifetime, bits):
+    step = 2.0**-bits
+    fitness = [1.5 + 0.4 * step, 1.5, 1.5 + step, 1.5 + 2 * step]
+    assert choose(fitness, elites=2, lifetime=lifetime)[0] == [1, 2]
+
+
+def test_a_refined_value_keeps_its_age(choose):
+    assert choose([1.5002, 1.5001, 1.7, 1.9], elites=1, ages={1.5002: 3}) == ([1], [4])
+    assert choose([1.5002, 1.5001, 1.7, 1.9], elites=1, ages={1.5002: 5}) == ([2], [1])
+
+
+@pytest.mark.parametrize("best", [10_000, -10_000, 0, 2.0**52 + 1, 2.0**60, -math.inf])
+def test_all_bits_count_if_the_best_is_whole(choose, best):
+    assert choose([best, 2.0**61, 2.0**61 + 512, 2.0**62], elites=3)[0] == [0, 1, 2]
+
+
+def test_all_bits_count_for_a_decoder_of_permutations(choose):
+    assert choose([1.5, 1.5001, 1.9], elites=2, decoder=any_order_is_worst)[0] == [0, 1]
 
 
 def test_nothing_remembers_a_retired_value(anywhere):

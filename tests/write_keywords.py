@@ -16,12 +16,15 @@ Do not edit: `python -m tests.write_keywords` writes this file from settings.py.
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, SupportsFloat, SupportsInt, TypedDict
 '''
+# NumPy's numbers will do too, as will 1e6 for a count.
+NUMBERS = {"int": "SupportsInt", "float": "SupportsFloat", "int | float": "SupportsFloat"}
 
 
 def entry(name, field):
     given = field.metadata["given"] or field.type.removesuffix(" | None")
+    given = NUMBERS.get(given, given)
     return f'    {name}: {given}{"" if given == "Any" else " | None"}\n    """{help_of(field)}"""\n'
 
 

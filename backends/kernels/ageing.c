@@ -1,21 +1,34 @@
 // Choose the elites of breeding by moves, as numpy/ageing.py does. One group takes a population.
 
+// The low bits of a score that do not tell values apart; see `ignored_bits` in _base/moves.py.
+DEVICE i32 brkga_ignored_bits(const brkga_job *job, u64 best) {
+  const u64 magnitude = best < BRKGA_SIGN ? BRKGA_SIGN - best : best - BRKGA_SIGN;
+  const i32 whole_bits = (i32)(magnitude >> 52) - 1023;  // of the 52 after a double's leading one
+  const bool is_whole =
+      whole_bits < 0 ? !magnitude : whole_bits >= 52 || !(magnitude << 12 << whole_bits);
+  if (!job->takes_keys || is_whole) return 0;
+  return BRKGA_MAX(52 - BRKGA_FEWEST_BITS - job->lifetime / BRKGA_LIFETIME_PER_BIT, 0);
+}
+
 // Takes the first row of each young value, and the best `spare` of the other rows. Of equal rows
 // the last slot comes first. Returns how many it has taken.
 DEVICE i32 brkga_take_elites(const brkga_job *job, i32 population, GLOBAL const u64 *scores,
                              GLOBAL const i32 *ranks, brkga_state before, brkga_state after,
                              i32 spare) {
   const i32 old_elites = (i32)before.head->elites;
+  const i32 ignored = brkga_ignored_bits(job, scores[brkga_row_of(job, ranks, population, 0)]);
   i32 taken = 0, old = 0;
+  u64 last_value = 0;  // which no score has
   for (i32 first = 0, stop; first < job->size && taken < job->elites; first = stop) {
-    const u64 score = scores[brkga_row_of(job, ranks, population, first)];
+    const u64 score = scores[brkga_row_of(job, ranks, population, first)], value = score >> ignored;
     stop = first + 1;
     while (stop < job->size && scores[brkga_row_of(job, ranks, population, stop)] == score) ++stop;
-    while (old < old_elites && before.elites[old].score < score) ++old;
-    const bool is_known = old < old_elites && before.elites[old].score == score;
+    while (old < old_elites && before.elites[old].score >> ignored < value) ++old;
+    const bool is_known = old < old_elites && before.elites[old].score >> ignored == value;
     const i32 age = is_known ? before.elites[old].age : 0;
-    const i32 young = age < job->lifetime, others = BRKGA_MIN(spare, stop - first - young);
-    spare -= others;
+    const i32 young = value != last_value && age < job->lifetime;
+    const i32 others = BRKGA_MIN(spare, stop - first - young);
+    spare -= others, last_value = value;
     for (i32 rank = stop - 1; rank >= stop - young - others; --rank) {
       const brkga_elite elite = {score, age + 1, ranks[(i64)population * job->size + rank]};
       after.elites[taken++] = elite;

@@ -10,6 +10,8 @@ enum {
 #define BRKGA_FADING 32
 #define BRKGA_EQUAL_PARTS 3
 #define BRKGA_SETTLING_LIFETIME 16
+#define BRKGA_FEWEST_BITS 7
+#define BRKGA_LIFETIME_PER_BIT 5
 
 typedef struct { u64 elites, best_score, credits[BRKGA_CREDITED_MOVES]; } brkga_state_head;
 // `slot` is where it was in the generation before.

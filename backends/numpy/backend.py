@@ -140,7 +140,7 @@ class NumpyBackend(Backend):
         for k, (before, out) in enumerate(zip(self._states, self._next_keys, strict=True)):
             rows = Population(self._keys[k], self._fitness[k])
             last = self._lottery(generation - 1, k, before) if len(before.ages) else None
-            slots, state = choose_elites(rows, before, breeding, last, self.setup.maximize)
+            slots, state = choose_elites(rows, before, breeding, last, self.setup)
             out[: len(slots)] = rows.keys[slots]
             make_children(self._lottery(generation, k, state), breeding, out)
             states.append(state)

@@ -1,5 +1,6 @@
-"""The kinds of move, and the odds of each; kernels/moves.h says the same in C."""
+"""The kinds of move, their odds and the rule's other numbers, as in kernels/moves_state.h."""
 
+import math
 from enum import IntEnum
 from itertools import accumulate
 
@@ -34,6 +35,21 @@ CREDITED_MOVES = Move.CREEP.value
 SETTLING_LIFETIME = 16
 #: With a decoder of keys, half of the children draw one of these.
 MOVES_OF_VALUES = Move.CREEP, Move.CROSS, Move.CROSS, Move.DIFFERENCE
+
+
+_FRACTION_BITS = 52  # of a double
+_FEWEST_BITS, _LIFETIME_PER_BIT = 7, 5
+
+
+def ignored_bits(best: float, lifetime: int) -> int:
+    """The low bits of a fitness that do not tell values apart, with a decoder of keys.
+
+    Real values can always be refined a little. If each refinement were a new value, near copies
+    of one solution would fill the elites and never age. With a whole `best` there is no such risk.
+    """
+    if not math.isfinite(best) or best.is_integer():
+        return 0
+    return max(_FRACTION_BITS - _FEWEST_BITS - lifetime // _LIFETIME_PER_BIT, 0)
 
 
 def move_thresholds(credits: Array) -> list[int]:

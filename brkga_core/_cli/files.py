@@ -8,7 +8,7 @@ from brkga_core._base.errors import InputError
 from brkga_core._io.files import check_writable
 from brkga_core._io.progress import say
 from brkga_core.decoders import Problem, Verdict
-from brkga_core.decoders._mistakes import flag_of, lacks
+from brkga_core.decoders._mistakes import check_returned, flag_of, lacks
 from brkga_core.decoders._problem import can_check, decoder_name
 from brkga_core.decoders._recovering import CHANGED, recovered
 from brkga_core.decoders._solution_files import Answer
@@ -27,6 +27,7 @@ def check(options: Namespace) -> int:
         verdict = instance.check(answer.solution) if is_independent else _redecode(instance, answer)
     except InputError as error:
         raise InputError(f"{options.solution}: {error}") from None
+    check_returned(type(instance), "check", verdict, Verdict)
     if options.json:
         _print_json(instance, verdict, is_independent)
     else:
@@ -48,16 +49,24 @@ def _redecode(instance: Problem, answer: Answer) -> Verdict:
         raise lacks(type(instance), "verdict(self, solution)", "check a solution without its keys")
     if not math.isfinite(found.fitness):
         return Verdict(found.fitness, ["the decoder finds it infeasible"])
-    return Verdict(found.fitness, [] if found.gives_the_solution else [CHANGED])
+    if not found.gives_the_solution:
+        return Verdict(found.fitness, [CHANGED])
+    if answer.fitness is not None and _differ(answer.fitness, found.fitness):
+        return Verdict(found.fitness, ["its keys do not decode to the cost that it states"])
+    return Verdict(found.fitness)
+
+
+def _differ(stated: object, cost: float) -> bool:
+    if not isinstance(stated, int | float) or not math.isfinite(cost):
+        return False
+    return not math.isclose(stated, cost, abs_tol=_COST_TOLERANCE)
 
 
 def _compare_costs(instance: Problem, answer: Answer, verdict: Verdict) -> None:
     stated = answer.fitness
     if stated is None and isinstance(answer.solution, dict):
         stated = answer.solution.get("cost")
-    if not isinstance(stated, int | float) or not math.isfinite(verdict.cost):
-        return
-    if not math.isclose(stated, verdict.cost, abs_tol=_COST_TOLERANCE):
+    if _differ(stated, verdict.cost):
         flags = " or ".join(map(flag_of, type(instance).options))
         advice = f"; was it made with another {flags}?" if flags else ""
         say(f"brkga: the file states a cost of {stated:.15g}{advice}")

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Mapping
+from contextlib import chdir, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,13 @@ def read_saved_instance(options: Namespace, saved: Checkpoint) -> tuple[Problem,
         problem = _saved_problem(saved, identity)
     if not Path(options.file).exists():
         raise saved.error(f"its instance {options.file} is not there: name it with --file")
-    # A flag's text says more than its value does in JSON.
-    values = identity.get("options", {}) | _values(problem, identity.get("flags", {}))
-    return _read(problem, options.file, values), named_as
+    flags, file, folder = identity.get("flags", {}), options.file, Path(identity.get("folder", ""))
+    goes_back = bool(flags) and folder.is_dir()  # a flag may name a file there
+    file = str(Path(file).absolute()) if goes_back else file
+    with chdir(folder) if goes_back else nullcontext():
+        # A flag's text says more than its value does in JSON.
+        values = identity.get("options", {}) | _values(problem, flags)
+        return _read(problem, file, values), named_as
 
 
 def _saved_problem(saved: Checkpoint, identity: Identity) -> type[Problem]:

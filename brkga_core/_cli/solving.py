@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -105,7 +106,19 @@ def _run(options: Namespace, load: Callable[[Namespace], _Job]) -> int:
         report(options, instance, request, result)
     if result.stop_reason == "interrupted":
         return INTERRUPTED
-    return INFEASIBLE if result.solution is None else DONE
+    if result.solution is None:
+        return INFEASIBLE
+    violations = _violations(instance, result.solution) if named_as else []
+    if violations and options.is_root:
+        say(f"brkga: the best solution is infeasible by the problem's verdict: {violations[0]}")
+    return INFEASIBLE if violations else DONE
+
+
+def _violations(instance: Problem, solution: object) -> list[str]:
+    """A user's decoder may only penalise what their verdict refuses."""
+    with suppress(Exception):  # `brkga check` is the place to show a verdict's own mistakes
+        return list(instance.check(solution).violations)
+    return []
 
 
 def _join_cluster(options: Namespace) -> Communicator:

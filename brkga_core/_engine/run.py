@@ -248,10 +248,11 @@ class Run:
         """Returns the reason to stop. However it ends, the work so far is kept."""
         search = self.search
         loop = Loop(search, self.saver, self._profiler, self._log, self.result, self._warn_once)
-        loop.set_the_deadline()
         try:
-            self.saver.prepare()
+            # All that the deadline covers is on the clock, so a checkpoint shows that it passed.
             with search.working():
+                loop.set_the_deadline()
+                self.saver.prepare()
                 self.start()
                 reason = loop.to_a_stop(callback, observer)
                 with self._interrupts.shielding():

@@ -10,6 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
+from brkga_core._base.logs import logger
+
 _LINE_EVERY_SECONDS = 10.0  # shows that a run is alive, without flooding a log
 _LINE_EVERY_SHARE = 1 / 20  # of the time so far, so that a run of days writes few lines too
 _DRAW_EVERY_SECONDS = 0.25
@@ -91,7 +93,9 @@ def _bar(drawing: AbstractContextManager[Draw]) -> Iterator[Observer]:
 @contextmanager
 def _terminal_bar() -> Iterator[Draw]:
     from rich.console import Console
+    from rich.control import Control
     from rich.progress import BarColumn, Progress, TextColumn
+    from rich.segment import ControlType
 
     bar = Progress(
         BarColumn(),
@@ -107,8 +111,17 @@ def _terminal_bar() -> Iterator[Draw]:
         total = None if share_done is None else 1
         bar.update(task, description=text, completed=share_done, total=total, refresh=True)
 
-    with bar:
-        yield draw
+    def make_way(_record: object) -> bool:
+        """A log's handler writes past Rich, and would go on from the end of the bar."""
+        bar.console.control(Control(ControlType.CARRIAGE_RETURN, (ControlType.ERASE_IN_LINE, 2)))
+        return True
+
+    logger().addFilter(make_way)
+    try:
+        with bar:
+            yield draw
+    finally:
+        logger().removeFilter(make_way)
 
 
 def _notebook_bar() -> Draw:

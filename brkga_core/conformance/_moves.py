@@ -7,7 +7,7 @@ from unittest import SkipTest
 
 import numpy as np
 
-from brkga_core._base.keys import GRID
+from brkga_core._base.keys import GRID, Array
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._decoding.decorator import decoder
 from brkga_core._engine.populations import by_slot
@@ -26,7 +26,13 @@ from ._samples import (
 from ._statistics import distribution_is
 from ._suite import Subject, badness, check, expect, expect_equal, expect_rows, read_all
 
-_VALUES = [-math.inf, -2.0, -0.0, 0.0, 1.0, 3.0, 4.0, 7.5, 9.0, math.inf, math.nan]
+_VALUES = [-math.inf, -2.0, -0.0, 0.0, 1.0, 3.0, 4.0, 7.0, 9.0, math.inf, math.nan]
+
+
+@decoder(batch=True)
+def _fractions(keys: Array) -> Array:
+    """Of either sign, and exact."""
+    return np.asarray(steps_of_rows(keys) / GRID - 4)
 
 
 def _require_moves(subject: Subject) -> None:
@@ -128,6 +134,8 @@ def same_populations_by_moves(subject: Subject) -> None:
     expect_same(orders_of_rows, 70_000, populations=2, population_size=9, generations=3)
     expect_same(orders_of_rows, 9, populations=1, population_size=2, exchange_every=0)
     expect_same(orders_of_rows, 9, population_size=2051, generations=3)
+    expect_same(_fractions, 6, generations=140)
+    expect_same(_fractions, 6, maximize=True)
     expect_same(tidying, 12, generations=60, restart_after=25)
     expect_same(tidying, 16, generations=200, target=6)
     periods = {"shake_after": 3, "relink_after": 2, "prune_every": 4, "adapt_over": 8}

@@ -132,3 +132,12 @@ def test_a_built_in_name_wins_and_lists_no_entry_points(run, plugins, monkeypatc
     assert run("generate tsp --size 5 -o a.tsp")[0] == 0
     assert run(f"solve tsp a.tsp {QUICK} --checkpoint run.ckpt")[0] == 0
     assert run("resume run.ckpt")[0] == 0
+
+
+def test_a_flag_that_names_a_file_is_found_from_another_folder(run, monkeypatch):
+    parse = "def parse(cls, file, room): return cls(int(open(room).read()), [(4, 40), (3, 50)])"
+    write("options = {'room': (str, 'a file')}", f"@classmethod\n{parse}")
+    Path("room.txt").write_text("5")
+    run(f"{SAVE} --room room.txt")
+    monkeypatch.chdir("..")
+    assert printed(run, "resume home/run.ckpt --generations 9")["fitness"] == 50

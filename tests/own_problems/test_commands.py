@@ -279,3 +279,37 @@ def test_the_example_finds_the_best_of_all_orders(run, folder, native):
     assert run(f"check {instance} a.json") == (0, f"feasible, cost {best}, setup 2\n", "")
     warm = "--generations 0 --population-size 4 --initial a.json"
     assert printed(run, f"{solve} {warm}")["fitness"] == best
+
+
+def test_another_cost_is_not_reproduced(run):
+    write()
+    run(f"{SOLVE} -o best.json")
+    Path("best.json").write_text(Path("best.json").read_text().replace('ss": 90', 'ss": 91'))
+    status, output, _ = run(f"{CHECK} best.json")
+    assert (status, output.splitlines()[0]) == (1, "not reproduced, cost 90")
+
+
+@pytest.mark.parametrize("holder", ["set", "dict.fromkeys"])
+def test_plain_objects_in_a_set_or_as_keys_are_written_by_their_attributes(run, holder):
+    item = "class Item:\n    def __init__(self, index): self.index = index"
+    made = f"brkga.Outcome(total, solution={holder}(map(self.Item, packed)))"
+    write(item, f"def outcome(self, total, packed): return {made}")
+    run(f"{SOLVE} -o best.json")
+    written = json.loads(Path("best.json").read_text())["solution"]
+    members = written if holder == "set" else list(map(json.loads, written))
+    assert members == [{"index": 1}, {"index": 3}]
+    assert run(f"{CHECK} best.json")[0] == 0
+
+
+def test_solve_says_if_the_verdict_refuses_its_best(run):
+    write("def verdict(self, solution): return brkga.Verdict(90, 'too heavy')")
+    status, _, said = run(f"{SOLVE} -o best.json")
+    assert (status, said.endswith("verdict: too heavy\n")) == (3, True)
+    assert run(f"{CHECK} best.json")[:2] == (1, "infeasible, cost 90\n  too heavy\n")
+
+
+def test_a_check_method_that_returns_no_verdict_is_named(run):
+    write("def check(self, solution): return True")
+    run(f"{SOLVE} -o best.json")
+    status, _, said = run(f"{CHECK} best.json")
+    assert (status, "must return a Verdict from check" in said) == (2, True)

@@ -69,6 +69,7 @@ def test_a_module_that_does_not_import(run, opening, message):
         (f"{METHOD}brkga.Method(sum, 4, defaults={{'elite': 1}})", "did you mean 'elites'"),
         (f"{METHOD}brkga.Method(sum, 4, defaults={{'maximize': False}})", "belongs to the class"),
         (f"{PARSE}(cls, file): return cls(1, [])\nmethod = 'fast'", "has an attribute method"),
+        ("maximise = True", "spell it maximize"),
         ("maximize = 'yes'", "maximize must be"),
         ("decoders = 'plain'", "a tuple of names"),
         ("options = {'room': int}", "must give its options like"),
