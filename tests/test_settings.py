@@ -40,7 +40,9 @@ def test_impossible_settings_are_named(settings, message):
 
 
 def test_an_integer_is_a_count_and_a_float_a_fraction():
-    breeding = breeding_at(settings_of({"population_size": 100, "elites": 0.29, "mutants": 7}), 0)
+    breeding = breeding_at(
+        settings_of({"population_size": 100, "elites": 0.29, "mutants": 7}), n=5, age=0
+    )
     assert (breeding.elites, breeding.mutants) == (29, 7)
 
 

@@ -55,6 +55,11 @@ def test_a_terminal_gets_a_bar_and_standard_output_stays_the_programs(tmp_path):
     assert "━" in shown
 
 
+def test_a_line_of_the_log_takes_the_place_of_the_bar(tmp_path):
+    _, shown = on_a_terminal(tmp_path, f"import logging\nlogging.basicConfig(level=20)\n{SOLVE}")
+    assert shown.count("\r\x1b[2KINFO") == shown.count("INFO") > 1
+
+
 def test_a_refused_run_gives_the_cursor_back(tmp_path):
     _, shown = on_a_terminal(tmp_path, SOLVE.replace("min", "lambda: 0"))
     assert shown.index("\x1b[?25l") < shown.rindex("\x1b[?25h") < shown.index("InputError")

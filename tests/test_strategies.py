@@ -65,13 +65,15 @@ def test_distances_of_known_pairs():
     ],
 )
 def test_each_bias_function_gives_its_shares(name, weights):
-    thresholds = breeding_at(settings_of({"parents": 3, "bias_function": name}), 0).thresholds
+    thresholds = breeding_at(
+        settings_of({"parents": 3, "bias_function": name}), n=5, age=0
+    ).thresholds
     assert np.diff([0, *thresholds]) / 65536 == pytest.approx(weights / np.sum(weights), abs=2e-5)
 
 
 def test_many_parents_are_distinct_sorted_and_uniform():
     mating = {"population_size": 9, "elites": 4, "parents": 5, "elite_parents": 2}
-    breeding = breeding_at(settings_of(mating), 0)
+    breeding = breeding_at(settings_of(mating), n=5, age=0)
     streams = (Draws(1, generation, 0).stream(2) for generation in range(2000))
     parents = np.concatenate([_pick_many_parents(stream, breeding, 9) for stream in streams])
     assert (np.diff(parents) > 0).all()

@@ -9,7 +9,7 @@ from brkga_core.backend import MovesState, Population
 
 from ..scores import to_fitness
 from .job import Job
-from .moves_state import packed_state, state_layout, unpacked_state
+from .moves_state import packed_state, state_bytes, unpacked_state
 from .runtime import Buffer, Runtime
 
 FAULT_WORDS = 3  # open the report; the extremes of each sort follow
@@ -33,7 +33,7 @@ class Lane:
         self.now, self.next = self._allocate_rows(), self._allocate_rows()
         self.ranks = runtime.allocate(4 * self.rows)
         #: For breeding by moves: those of the populations in `now` and in `next`.
-        self.states, self.next_states = (runtime.allocate(_state_bytes(job)) for _ in range(2))
+        self.states, self.next_states = (runtime.allocate(_all_states_bytes(job)) for _ in range(2))
         self.clear_states()
         self._marked: list[Buffer] = []
         words = self.entry(REPORT_ENTRIES)
@@ -59,14 +59,14 @@ class Lane:
         self.states, self.next_states = self.next_states, self.states
 
     def clear_states(self) -> None:
-        self.stream.upload(self.states, np.zeros(_state_bytes(self.job), np.uint8))
+        self.stream.upload(self.states, np.zeros(_all_states_bytes(self.job), np.uint8))
 
     def load_state(self, population: int, state: MovesState) -> None:
         data = packed_state(state, self.job)
         self.stream.upload(self.states, data, population * data.nbytes)
 
     def fetch_state(self, population: int) -> MovesState:
-        data = np.empty(state_layout(self.job).itemsize, np.uint8)
+        data = np.empty(state_bytes(self.job), np.uint8)
         self.stream.download(data, self.states, population * data.nbytes)
         self.stream.synchronize()
         return unpacked_state(data, self.job)
@@ -114,11 +114,11 @@ class Lane:
         return Rows(allocate(self.rows * self.row_bytes), allocate(8 * self.rows))
 
 
-def _state_bytes(job: Job) -> int:
-    return job.populations * state_layout(job).itemsize
+def _all_states_bytes(job: Job) -> int:
+    return job.populations * state_bytes(job)
 
 
 def _current_sizes(job: Job) -> list[int]:
     """The bytes of one generation's keys, scores, ranks and states."""
     rows = len(job.all_rows)
-    return [4 * rows * job.stride, 8 * rows, 4 * rows, _state_bytes(job)]
+    return [4 * rows * job.stride, 8 * rows, 4 * rows, _all_states_bytes(job)]

@@ -9,36 +9,42 @@ from brkga_core.backend import MovesState, Population
 from ..scores import to_fitness, to_scores
 from .job import Job
 
+_HEAD = np.dtype([("count", "u8"), ("best_score", "u8"), ("credits", "u8", CREDITED_MOVES)])
 _ELITE = np.dtype([("score", "u8"), ("age", "i4"), ("slot", "i4")])
 
 
-def state_layout(job: Job) -> np.dtype[np.void]:
+def state_bytes(job: Job) -> int:
     """Of one population. All zeros are an empty state."""
-    head = [("count", "u8"), ("best_score", "u8"), ("credits", "u8", CREDITED_MOVES)]
-    return np.dtype([*head, ("elites", _ELITE, (job.size,)), ("best_keys", "f4", (job.stride,))])
+    return _HEAD.itemsize + job.size * _ELITE.itemsize + 4 * job.stride
 
 
 def packed_state(state: MovesState, job: Job) -> Array:
-    """Its bytes."""
-    packed, count = np.zeros(1, state_layout(job)), len(state.ages)
-    packed["count"], packed["credits"] = count, state.credits
-    packed["elites"]["score"][0, :count] = to_scores(state.fitness, job.maximize)
-    packed["elites"]["age"][0, :count] = state.ages
+    data, count = np.zeros(state_bytes(job), np.uint8), len(state.ages)
+    head, elites, best_keys = _parts(data, job)
+    head["count"], head["credits"] = count, state.credits
+    elites["score"][:count] = to_scores(state.fitness, job.maximize)
+    elites["age"][:count] = state.ages
     if count:
-        packed["best_score"] = to_scores(state.best.fitness, job.maximize)
-        packed["best_keys"][:, : job.n] = state.best.keys
-    return packed.view(np.uint8)
+        head["best_score"] = to_scores(state.best.fitness, job.maximize)
+        best_keys[:] = state.best.keys
+    return data
 
 
 def unpacked_state(data: Array, job: Job) -> MovesState:
-    packed = data.view(state_layout(job))
-    elites = packed["elites"][0, : packed["count"][0]]
-    best = packed[: min(len(elites), 1)]
+    head, elites, best_keys = _parts(data, job)
+    count = int(head["count"][0])
+    rows = min(count, 1)
     return MovesState(
-        fitness=to_fitness(elites["score"], job.maximize),
-        ages=elites["age"].astype(np.int64),
-        credits=packed["credits"][0].astype(np.int64),
+        fitness=to_fitness(elites["score"][:count], job.maximize),
+        ages=elites["age"][:count].astype(np.int64),
+        credits=head["credits"][0].astype(np.int64),
         best=Population(
-            best["best_keys"][:, : job.n].copy(), to_fitness(best["best_score"], job.maximize)
+            best_keys[:rows].copy(), to_fitness(head["best_score"][:rows], job.maximize)
         ),
     )
+
+
+def _parts(data: Array, job: Job) -> tuple[Array, Array, Array]:
+    """Views of the head, the elites, and the best keys as one row."""
+    head, elites, keys = np.split(data, [_HEAD.itemsize, len(data) - 4 * job.stride])
+    return head.view(_HEAD), elites.view(_ELITE), keys.view(np.float32)[None, : job.n]

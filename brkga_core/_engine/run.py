@@ -248,11 +248,13 @@ class Run:
         """Returns the reason to stop. However it ends, the work so far is kept."""
         search = self.search
         loop = Loop(search, self.saver, self._profiler, self._log, self.result, self._warn_once)
+        loop.set_the_deadline()
         try:
-            # All that the deadline covers is on the clock, so a checkpoint shows that it passed.
+            self.saver.prepare()
             with search.working():
-                loop.set_the_deadline()
-                self.saver.prepare()
+                # That was set-up. A checkpoint's clock must show whether the limit has passed.
+                if search.halt_request.seconds_left:
+                    loop.set_the_deadline()
                 self.start()
                 reason = loop.to_a_stop(callback, observer)
                 with self._interrupts.shielding():
