@@ -16,7 +16,7 @@ typedef struct {
 DEVICE i64 brkga_item(f32 key, i32 gene) { return (i64)BRKGA_F32_BITS(key) << 32 | gene; }
 
 // How many of the order's items are less than this one, with no branch to mispredict.
-BRKGA_INLINE i32 brkga_place(GLOBAL const f32 *keys, GLOBAL const i32 *order, i32 n, i64 item) {
+BRKGA_APART i32 brkga_place(GLOBAL const f32 *keys, GLOBAL const i32 *order, i32 n, i64 item) {
   i32 place = 0;
   if (BRKGA_GROUP_SIZE == 1 && n <= BRKGA_MOST_TO_COUNT) {
     const i32 bits = (i32)(item >> 32), own_gene = (i32)item;
