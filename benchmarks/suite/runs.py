@@ -32,6 +32,12 @@ class Classic(_Runs):
         self._solve()
 
 
+class Moves(Classic):
+    def setup(self, backend: str, case: str) -> None:
+        super().setup(backend, case)
+        self.settings["selection"] = "moves"
+
+
 class Defaults(_Runs):
     """Every backend finds the same answers, and NumPy would only time native's decoders again."""
 
