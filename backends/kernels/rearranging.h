@@ -15,15 +15,23 @@ typedef struct {
 // A key and its gene as one number, by which they sort.
 DEVICE i64 brkga_item(f32 key, i32 gene) { return (i64)BRKGA_F32_BITS(key) << 32 | gene; }
 
+#if BRKGA_GROUP_SIZE == 1
+// It is kept apart, since a copy for each caller would take long to compile.
+BRKGA_APART i32 brkga_count_less(GLOBAL const f32 *keys, i32 n, i64 item) {
+  const i32 bits = (i32)(item >> 32), own_gene = (i32)item;
+  i32 count = 0;
+  for (i32 gene = 0; gene < ((n + 15) & ~15); ++gene)
+    count += (gene < n) & ((i32)BRKGA_F32_BITS(keys[gene]) < bits + (gene < own_gene));
+  return count;
+}
+#endif
+
 // How many of the order's items are less than this one, with no branch to mispredict.
-BRKGA_APART i32 brkga_place(GLOBAL const f32 *keys, GLOBAL const i32 *order, i32 n, i64 item) {
+DEVICE i32 brkga_place(GLOBAL const f32 *keys, GLOBAL const i32 *order, i32 n, i64 item) {
+#if BRKGA_GROUP_SIZE == 1
+  if (n <= BRKGA_MOST_TO_COUNT) return brkga_count_less(keys, n, item);
+#endif
   i32 place = 0;
-  if (BRKGA_GROUP_SIZE == 1 && n <= BRKGA_MOST_TO_COUNT) {
-    const i32 bits = (i32)(item >> 32), own_gene = (i32)item;
-    for (i32 gene = 0; gene < ((n + 15) & ~15); ++gene)
-      place += (gene < n) & ((i32)BRKGA_F32_BITS(keys[gene]) < bits + (gene < own_gene));
-    return place;
-  }
   for (; n > 1; n -= n / 2) {
     const i32 gene = order[place + n / 2 - 1];
     place += n / 2 & -(i32)(brkga_item(keys[gene], gene) < item);
