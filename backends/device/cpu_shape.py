@@ -76,7 +76,7 @@ class CpuShape(Shape):
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
         if job.breeds_by_moves and rows.start == 0:
-            self._choose_elites(job, range(job.populations))
+            self._choose_elites(job)
             if steps & Step.SORT.value:
                 self._sort_elites(job)
         self._launch(self._advance, job, rows, steps)

@@ -89,7 +89,7 @@ class GpuShape(Shape):
         """Only the elites are sorted, and each child's order follows from its parent's."""
         lane = self.lane
         if rows.start == 0:
-            self._choose_elites(job, range(job.populations))
+            self._choose_elites(job)
         self._for_each_row("brkga_breed_by_moves", job, rows, *lane.next)
         if steps & Step.SORT and self._permuting:
             if rows.start == 0:

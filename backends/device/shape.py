@@ -76,10 +76,10 @@ class Shape(ABC):
     def rank(self, entry: int) -> None:
         """Rank `lane.now`, and put the extremes in this entry of the report."""
 
-    def _choose_elites(self, job: Job, populations: range) -> None:
+    def _choose_elites(self, job: Job) -> None:
         """For breeding by moves: fill the lane's next states."""
         lane, kernel = self.lane, self._core("brkga_choose_elites")
-        arguments = job.pack(populations), *lane.now, lane.ranks, lane.states, lane.next_states
+        arguments = job.pack(range(0)), *lane.now, lane.ranks, lane.states, lane.next_states
         lane.stream.launch(kernel, job.populations, self._group_size, *arguments)
 
     def enlarge_scratch(self, code: DeviceCode) -> None:

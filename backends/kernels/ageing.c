@@ -58,7 +58,6 @@ BRKGA_KERNEL brkga_choose_elites(brkga_job job, GLOBAL const f32 *keys, GLOBAL c
                                  GLOBAL const i32 *ranks, GLOBAL u8 *old_states,
                                  GLOBAL u8 *states) {
   const i32 population = (i32)BRKGA_GROUP;
-  if (population >= job.rows) return;
   const brkga_state before = brkga_state_of(&job, old_states, population);
   const brkga_state after = brkga_state_of(&job, states, population);
   const i64 top = brkga_row_of(&job, ranks, population, 0);

@@ -43,8 +43,6 @@ typedef struct {
   u32 gene, other_gene, value, other_value, scale, mate;
 } brkga_lot;
 
-DEVICE i32 brkga_scaled_below(u32 word, i32 bound) { return (i32)((u64)word * (u64)bound >> 32); }
-
 DEVICE i32 brkga_pick_kind(const brkga_job *job, GLOBAL const u64 *credits, u32 word) {
   if (job->takes_keys && word & 4) return BRKGA_CREEP + ((word & 3) + 1) / 2;
   const u64 kinds = BRKGA_CREDITED_MOVES, coin = word >> 16;

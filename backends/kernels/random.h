@@ -39,7 +39,9 @@ DEVICE u64 brkga_word(brkga_block block, i32 index) {
   return index & 2 ? (index & 1 ? block.d : block.c) : index & 1 ? block.b : block.a;
 }
 
-DEVICE i32 brkga_below(u64 word, i32 bound) { return (i32)((word >> 32) * (u64)bound >> 32); }
+DEVICE i32 brkga_scaled_below(u32 word, i32 bound) { return (i32)((u64)word * (u64)bound >> 32); }
+
+DEVICE i32 brkga_below(u64 word, i32 bound) { return brkga_scaled_below((u32)(word >> 32), bound); }
 
 // The ranks of a child's parents; the first is favoured by the bias.
 typedef struct { i32 first, second; } brkga_parents;

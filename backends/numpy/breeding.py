@@ -20,7 +20,7 @@ _CHUNK_KEYS = 1 << 16  # made at a time, so that the temporary arrays stay in ca
 
 def draw_keys(stream: np.random.Philox, out: Keys) -> None:
     """Fill `out` with random keys."""
-    for rows in _chunks(out):
+    for rows in chunks(*out.shape):
         out[rows] = random_keys(stream, *out[rows].shape)
 
 
@@ -72,7 +72,7 @@ def _cross(
     """Uniform crossover: each key is the first parent's whose threshold is above its coin."""
     n = keys.shape[1]
     bits = keys.view(np.uint32)
-    for rows in _chunks(out):
+    for rows in chunks(*out.shape):
         coins = rows_of(stream, len(out[rows]), padded(n), np.uint16)[:, :n]
         child = bits[parents[rows, -1]]
         for parent in reversed(range(len(thresholds) - 1)):
@@ -85,6 +85,6 @@ def _cross(
         out[rows] = child.view(np.float32)
 
 
-def _chunks(matrix: Keys) -> list[slice]:
-    step = max(1, _CHUNK_KEYS // max(matrix.shape[1], GENES_PER_BLOCK))
-    return [slice(start, start + step) for start in range(0, len(matrix), step)]
+def chunks(rows: int, n: int) -> list[slice]:
+    step = max(1, _CHUNK_KEYS // max(n, GENES_PER_BLOCK))
+    return [slice(start, start + step) for start in range(0, rows, step)]

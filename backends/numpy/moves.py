@@ -14,7 +14,7 @@ from brkga_core._base.keys import GRID, Array, Keys, from_steps
 from brkga_core._base.moves import MOVES_OF_VALUES, SETTLING_LIFETIME, Move, move_thresholds
 from brkga_core.backend import Breeding, MovesState
 
-_CHUNK_KEYS = 1 << 16  # moved at a time, so that the temporary arrays stay in cache
+from .breeding import chunks
 
 
 class Words(NamedTuple):
@@ -52,14 +52,13 @@ def draw_lottery(draws: Draws, size: int, state: MovesState, takes_keys: bool) -
 def make_children(lottery: Lottery, breeding: Breeding, keys: Keys) -> None:
     """Fill the slots after the elites."""
     elites, threshold = breeding.elites, breeding.thresholds[0]
-    step = max(1, _CHUNK_KEYS // keys.shape[1])
     moves = lottery.moves[elites:]
     if breeding.lifetime < SETTLING_LIFETIME:
         moves = np.where(moves < Move.CREEP, moves % Move.HOP, moves)
     for move, apply in _MOVES.items():
         slots = elites + np.flatnonzero(moves == move)
-        for start in range(0, len(slots), step):
-            part = slots[start : start + step]
+        for chunk in chunks(len(slots), keys.shape[1]):
+            part = slots[chunk]
             steps = _steps(keys[lottery.parents[part]])
             litter = _Litter(steps, Words(*lottery.words[:, part]), keys[:elites], threshold)
             keys[part] = from_steps(apply(litter))

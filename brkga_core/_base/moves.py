@@ -5,6 +5,7 @@ from enum import IntEnum
 from itertools import accumulate
 
 from .keys import Array
+from .rounding import ceil_div
 
 SUCCESS = 1 << 12  # the credit for a child that beats its parent and becomes an elite
 FADING = 32  # each generation takes one part in so many off every credit
@@ -28,7 +29,7 @@ class Move(IntEnum):
     DIFFERENCE = 8
 
 
-#: The first so many kinds earn credit. A cross would earn nearly all of it, and narrow the search.
+#: The first so many kinds earn credit. Credit for a cross makes the answers much worse.
 CREDITED_MOVES = Move.CREEP.value
 #: Below this lifetime the search is meant to wander. Short moves would keep it where it is, so each
 #: gives way to the kind three places before it.
@@ -57,4 +58,4 @@ def move_thresholds(credits: Array) -> list[int]:
     counted = [credit + 1 for credit in credits.tolist()]
     equal, per_credit = EQUAL_PARTS * sum(counted), (10 - EQUAL_PARTS) * len(counted)
     sums = list(accumulate(equal + per_credit * credit for credit in counted))
-    return [-(-(each << 16) // sums[-1]) for each in sums]
+    return [ceil_div(each << 16, sums[-1]) for each in sums]

@@ -38,9 +38,8 @@ def without_effect(chosen: Mapping[str, Any], settings: Settings, use: Use) -> l
     for kind in _of_breeding, _of_steps, _of_place:
         for names, reason in kind(settings, use):
             reasons = dict.fromkeys(names, reason) | reasons  # the first reason is the deepest
-    asked = [name for name, value in chosen.items() if name not in _OFF or value != _OFF[name]]
-    if settings.breeds_by_moves and not chosen.get("mutants"):
-        reasons.pop("mutants", None)
+    off = _OFF | {"mutants": 0} if settings.breeds_by_moves else _OFF
+    asked = [name for name, value in chosen.items() if name not in off or value != off[name]]
     asked += ["improve"] if use.has_improve else []
     return [f"{name} has no effect, since {reasons[name]}" for name in asked if name in reasons]
 
