@@ -88,7 +88,7 @@ compare: .venv/dev
 	tests/native/build_arm.sh "$(CURDIR)/.venv-arm" $(BIN)/python
 	touch $@
 
-.venv-cuda/ready: pyproject.toml tests/cuda_standin/build.py tests/cuda_standin/driver.cpp
+.venv-cuda/ready: pyproject.toml $(wildcard $(addprefix tests/cuda_standin/,build.py *.cpp *.h))
 	test -x .venv-cuda/bin/python || $(PYTHON) -m venv .venv-cuda
 	.venv-cuda/bin/python $(PIP) -e '.[test-cuda]'
 	.venv-cuda/bin/python tests/cuda_standin/build.py "$(STANDIN)"

@@ -5,23 +5,27 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 
 import brkga_core as brkga
 from brkga_core.backends import kernels
+from brkga_core.backends.cuda import nvrtc
 from brkga_core.backends.device.gpu_shape import GpuShape
 from brkga_core.conformance import CHECKS, Subject
 from brkga_core.conformance._samples import compiled_order
 from brkga_core.decoders._registry import PROBLEMS, problem_class
 
 from . import cuda_standin
-from .support import ROOT, displacement, usable
+from .support import ROOT, displacement, run_script, usable
 
 pytestmark = pytest.mark.cuda
 CARD = SimpleNamespace(dialect="dialect_cuda.h", macros={"DOUBLES": 1}, largest_group=1024)
-ARCHITECTURES = 75, 86, 90, 120
+# Each NVRTC with its oldest and newest card, and those of the papers and of today between them.
+TARGETS = (12, 50), (12, 61), (12, 70), (12, 120), (13, 75), (13, 86), (13, 90), (13, 120)
 
 
 @pytest.fixture(autouse=True)
@@ -35,33 +39,106 @@ def status_of(name):
     return next(check for check in CHECKS if check.name == name).run(Subject("cuda")).status
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_the_core_kernels_compile_and_spill_nothing(architecture):
-    from brkga_core.backends.cuda.nvrtc import compile_source
-
+@pytest.mark.parametrize(("major", "architecture"), TARGETS)
+def test_the_core_kernels_compile_and_spill_nothing(major, architecture):
     (source,) = GpuShape.sources(CARD, None)
-    log = compile_source(source, architecture, "--ptxas-options=-v", "--no-cache").log
+    verbose = "--ptxas-options=-v", "--no-cache"
+    log = nvrtc.installed(major).compile(source, architecture, *verbose).log
     spills = re.findall(r"(\d+) bytes spill stores, (\d+) bytes spill loads", log)
     assert spills == [("0", "0")] * source.count("\nBRKGA_KERNEL ")
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_built_in_decoder_compiles_for_real_cards(problem):
-    from brkga_core.backends.cuda.nvrtc import compile_source
-
     instance = problem_class(problem).generate(750 if problem == "tsp" else 12, seed=1)
     methods = [instance.method(name) for name in instance.decoders[:3]]
     for source in {GpuShape.sources(CARD, m.decoder.device_code(m.n, True))[-1] for m in methods}:
-        for architecture in ARCHITECTURES:
-            assert compile_source(source, architecture).image.startswith(b"\x7fELF")
+        for major, architecture in TARGETS:
+            assert nvrtc.installed(major).compile(source, architecture).image[:4] == b"\x7fELF"
 
 
-def test_nvrtc_names_the_line_of_an_error_and_serves_newer_cards():
-    from brkga_core.backends.cuda.nvrtc import CompilerLog, compile_source
+@pytest.mark.parametrize("major", [12, 13])
+def test_nvrtc_names_the_line_of_an_error_and_serves_newer_cards(major):
+    compiler = nvrtc.installed(major)
+    assert compiler.version[0] == major
+    with pytest.raises(nvrtc.CompilerLog, match=r"\(2\).*missing"):
+        compiler.compile("__global__ void f() {\n missing(); }", 86)
+    assert b".entry" in compiler.compile("__global__ void f() {}", 990).image
 
-    with pytest.raises(CompilerLog, match=r"\(2\).*missing"):
-        compile_source("__global__ void f() {\n missing(); }", 86)
-    assert b".entry" in compile_source("__global__ void f() {}", 990).image
+
+INSTALL_12, INSTALL_13 = 'pip install "nvidia-cuda-nvrtc-cu12==12.*"', '"nvidia-cuda-nvrtc==13.*"'
+
+
+@pytest.mark.parametrize(
+    ("architecture", "driver", "majors", "expected"),
+    [
+        (61, 13000, (12, 13), 12),
+        (70, 12020, (12, 13), 12),
+        (90, 12040, (12, 13), 12),
+        (90, 13000, (12, 13), 13),
+        (90, 13000, (12,), 12),
+        (990, 99000, (12, 13), 13),
+        (61, 13000, (13,), INSTALL_12),
+        (90, 12040, (13,), INSTALL_12),
+        (90, 13000, (), INSTALL_13),
+        (
+            70,
+            11080,
+            (12, 13),
+            "driver for CUDA 11.8, which is too old: install NVIDIA's driver 525",
+        ),
+        (990, 12000, (12, 13), "update the driver"),
+        (35, 11040, (12, 13), "use backend opencl"),
+    ],
+)
+def test_the_compiler_or_the_cure_suits_the_card_and_the_driver(
+    counters, monkeypatch, architecture, driver, majors, expected
+):
+    from brkga_core.backends.cuda.discovery import compiler_for
+
+    found = {major: nvrtc.installed(major) for major in majors}
+    monkeypatch.setattr(nvrtc, "installed", found.get)
+    monkeypatch.setattr(counters, "driver_version", driver)
+    if isinstance(expected, int):
+        assert compiler_for(architecture) is found[expected]
+    else:
+        with pytest.raises(brkga.BackendError, match=re.escape(expected)):
+            compiler_for(architecture)
+
+
+def test_the_cures_name_what_the_extra_installs():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+        "optional-dependencies"
+    ]
+    assert {nvrtc.requirement(12), nvrtc.requirement(13)} < set(extras["cuda"])
+
+
+def test_a_run_that_ends_on_another_thread_leaves_nothing_behind(counters, recwarn):
+    def held():
+        return counters.allocations, counters.pinned_allocations, counters.streams
+
+    brkga.solve(displacement, 9, generations=1, backend="cuda")  # this thread has the context
+    before = held()
+    search = brkga.Brkga(displacement, 9, populations=2, backend="cuda")
+    search.evolve(1)
+    assert min(now - old for now, old in zip(held(), before, strict=True)) > 0
+    with ThreadPoolExecutor(1) as other:
+        other.submit(search.close).result()
+        other.submit(brkga.solve, compiled_order, 9, generations=1, backend="cuda").result()
+    assert (held(), recwarn.list) == (before, [])
+
+
+def test_a_program_whose_only_run_was_on_a_thread_ends_with_no_warning(tmp_path):
+    script = """
+import threading, brkga_core as brkga
+from tests import cuda_standin, support
+cuda_standin.install()
+settings = {"generations": 1, "backend": "cuda"}
+work = lambda: print(brkga.solve(support.displacement, 9, **settings).backend)
+threading.Thread(target=work).start()
+"""
+    done = run_script(tmp_path, script)
+    assert (done.stdout, done.stderr) == ("cuda\n", "")
 
 
 @pytest.mark.parametrize(

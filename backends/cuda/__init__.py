@@ -20,10 +20,7 @@ class CudaBackend(DeviceBackend):
         try:
             from .discovery import devices
         except ImportError as error:
-            if "libcuda" in str(error) or "DLL load" in str(error):
-                raise BackendError(f"there is no NVIDIA driver ({error}): install one") from error
-            cure = "on a machine with an NVIDIA card: pip install 'brkga-core[cuda]'"
-            raise BackendError(f"its packages are missing ({error}); {cure}") from error
+            raise BackendError(_explained(error)) from error
         claim_driver("CUDA")
         return devices()
 
@@ -33,3 +30,18 @@ class CudaBackend(DeviceBackend):
         from .runtime import CudaRuntime
 
         return CudaRuntime(found)
+
+
+def _explained(error: ImportError) -> str:
+    """Why PyCUDA cannot be imported, and the cure. pip builds it against the CUDA toolkit."""
+    if isinstance(error, ModuleNotFoundError):
+        cure = "on a machine with an NVIDIA card: pip install 'brkga-core[cuda]'"
+        return f"its packages are missing ({error}); {cure}"
+    if "libcuda.so.1: cannot open" in str(error):
+        return f"there is no NVIDIA driver ({error}): install one"
+    return (
+        f"PyCUDA does not load ({error}). It needs NVIDIA's driver, and the CUDA toolkit that it "
+        "was built with, which must be no newer than the version that nvidia-smi shows. With that "
+        "toolkit's nvcc on the PATH, build it again: "
+        "pip install --force-reinstall --no-cache-dir --no-deps pycuda"
+    )

@@ -1,6 +1,7 @@
-"""Find the CUDA cards."""
+"""Find the CUDA cards, and for each an NVRTC that suits both it and the driver."""
 
 from functools import cache
+from typing import NamedTuple
 
 import pycuda.driver as cuda
 
@@ -8,6 +9,17 @@ from brkga_core._base.errors import BackendError
 from brkga_core.backend import Device
 
 from . import nvrtc
+
+
+class _Generation(NamedTuple):
+    """A major version of CUDA. Its machine code runs on drivers of that version or later."""
+
+    major: int
+    oldest_architecture: int
+
+
+_GENERATIONS = _Generation(13, 75), _Generation(12, 50)
+_FIRST_DRIVER = 525  # of the oldest of those
 
 
 @cache
@@ -26,17 +38,42 @@ def devices() -> list[Device]:
     ]
 
 
-def architecture(card: cuda.Device) -> int:
+def architecture_of(card: cuda.Device) -> int:
     """The compute capability as NVRTC numbers it: 86 for 8.6."""
     major, minor = card.compute_capability()
     return int(10 * major + minor)
 
 
+def driver_version() -> tuple[int, int]:
+    """That of the newest CUDA which the driver knows."""
+    major, rest = divmod(cuda.get_driver_version(), 1000)
+    return major, rest // 10
+
+
+def compiler_for(architecture: int) -> nvrtc.Nvrtc:
+    """The newest NVRTC that will do. If none is installed, the error says how to get one."""
+    driver = driver_version()
+    for_the_card = [each for each in _GENERATIONS if each.oldest_architecture <= architecture]
+    if not for_the_card:
+        raise BackendError(f"CUDA 12 and later have dropped sm_{architecture}: use backend opencl")
+    majors = [each.major for each in for_the_card if each.major <= driver[0]]
+    found = f"sm_{architecture} with a driver for CUDA {driver[0]}.{driver[1]}"
+    if not majors:
+        cure = f"install NVIDIA's driver {_FIRST_DRIVER} or later, or use backend opencl"
+        raise BackendError(f"this is {found}, which is too old: {cure}")
+    for compiler in filter(None, map(nvrtc.installed, majors)):
+        # For a card that it does not know it makes PTX, which an older driver cannot read.
+        if architecture in compiler.architectures or compiler.version <= driver:
+            return compiler
+    if nvrtc.installed(majors[0]):
+        raise BackendError(f"NVRTC can make no code for {found}: update the driver")
+    cure = f'pip install "{nvrtc.requirement(majors[0])}"'
+    raise BackendError(f"{found} needs NVRTC {' or '.join(map(str, majors))}: {cure}")
+
+
 def _problem(card: cuda.Device) -> str | None:
-    """Why the card cannot run what this NVRTC compiles, if so."""
-    cure = "install NVRTC 12 with: pip install nvidia-cuda-nvrtc-cu12 'cuda-bindings<13'"
-    if architecture(card) < min(nvrtc.architectures()):
-        return f"this NVRTC no longer compiles for sm_{architecture(card)}; {cure}"
-    if cuda.get_driver_version() // 1000 < nvrtc.version()[0]:
-        return f"the driver is older than CUDA {nvrtc.version()[0]}; update it, or {cure}"
+    try:
+        compiler_for(architecture_of(card))
+    except BackendError as error:
+        return str(error)
     return None

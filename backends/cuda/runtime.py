@@ -1,7 +1,9 @@
 """Buffers, streams and launches on PyCUDA."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import atexit
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, lru_cache
 from typing import Any
 
@@ -25,9 +27,13 @@ from ..device.runtime import (
     out_of_memory,
 )
 from . import nvrtc
-from .discovery import architecture
+from .discovery import architecture_of, compiler_for
 
 _NON_BLOCKING = 1  # such a stream does not wait for other libraries' work on the default stream
+_ON_THE_WATCHDOG = (
+    ". A card that drives a display ends a launch after some seconds, and one chromosome takes "
+    "longer than that there. Use the native backend, or in a new process a card with no display"
+)
 
 
 class CudaStream(Stream):
@@ -60,6 +66,12 @@ class CudaStream(Stream):
         self.native.synchronize()
         self._arrays.clear()
 
+    def close(self) -> None:
+        with suppress(cuda.Error):  # what made us close has been raised already
+            self.synchronize()
+        self._arrays.clear()
+        self.native = None  # which destroys it now, while its context is current
+
 
 class CudaRuntime(Runtime):
     dialect = "dialect_cuda.h"
@@ -75,23 +87,12 @@ class CudaRuntime(Runtime):
         self._streams: list[CudaStream] = []
         self._buffers: list[Buffer] = []
 
-    @contextmanager
-    def active(self) -> Iterator[None]:
-        claim_driver("CUDA")
-        try:
-            _primary_context(self.device.index).push()
-            try:
-                yield
-            finally:  # a context that is still pushed at exit aborts the process
-                cuda.Context.pop()
-        except cuda.MemoryError as error:
-            raise out_of_memory(self.device, error) from error
-        except cuda.Error as error:
-            raise BackendError(f"CUDA failed on {self.device.name}: {error}") from error
+    def active(self) -> AbstractContextManager[None]:
+        return _made_current(self.device)
 
     def build(self, source: str) -> Program:
         try:
-            return cache(_load(self.device.index, source).get_function)
+            return cache(_loader(self.device)(source).get_function)
         except nvrtc.CompilerLog as log:
             raise build_error(self.device, source, str(log)) from None
 
@@ -101,6 +102,8 @@ class CudaRuntime(Runtime):
 
     def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
         array: Array = cuda.pagelocked_empty(shape, dtype)
+        # Not at `close`, since a traceback may hold on to the array for longer.
+        weakref.finalize(array, _release, self.device, array.base.free).atexit = False
         return array
 
     def stream(self) -> Stream:
@@ -108,11 +111,33 @@ class CudaRuntime(Runtime):
         return self._streams[-1]
 
     def close(self) -> None:
-        with suppress(BackendError), self.active():  # what made us close has been raised already
+        with suppress(BackendError), self.active():
             while self._streams:
-                self._streams.pop().synchronize()
+                self._streams.pop().close()
             while self._buffers:
                 self._buffers.pop().free()
+
+
+def _release(device: Device, free: Callable[[], None]) -> None:
+    """By itself, PyCUDA frees nothing on another thread than that which made the context."""
+    with suppress(BackendError), _made_current(device):
+        free()
+
+
+@contextmanager
+def _made_current(device: Device) -> Iterator[None]:
+    claim_driver("CUDA")
+    try:
+        _primary_context(device.index).push()
+        try:
+            yield
+        finally:  # a context that is still pushed at exit aborts the process
+            cuda.Context.pop()
+    except cuda.MemoryError as error:
+        raise out_of_memory(device, error) from error
+    except cuda.Error as error:
+        advice = _ON_THE_WATCHDOG if "timed out" in str(error) else ""
+        raise BackendError(f"CUDA failed on {device.name}: {error}{advice}") from error
 
 
 @cache
@@ -121,6 +146,15 @@ def _primary_context(index: int) -> Any:
     return cuda.Device(index).retain_primary_context()
 
 
-@lru_cache(maxsize=64)
-def _load(index: int, source: str) -> Any:
-    return cuda.module_from_buffer(nvrtc.image_for(source, architecture(cuda.Device(index))))
+@cache
+def _loader(device: Device) -> Callable[[str], Any]:
+    """From source to module. Each card keeps its own, to unload them with its context current."""
+    architecture = architecture_of(cuda.Device(device.index))
+
+    @lru_cache(maxsize=64)
+    def load(source: str) -> Any:
+        image = nvrtc.image_for(source, compiler_for(architecture), architecture)
+        return cuda.module_from_buffer(image)
+
+    atexit.register(_release, device, load.cache_clear)
+    return load

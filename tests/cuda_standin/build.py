@@ -28,7 +28,7 @@ def build_driver(folder):
     (folder / "stubs.c").write_text(stubs)
     subprocess.run(["gcc", "-c", "-fPIC", "stubs.c"], cwd=folder, check=True)
     flags = ["-std=c++17", "-O2", "-w", "-shared", "-fPIC", "-Wl,-soname,libcuda.so.1"]
-    sources = [f"-I{include}", HERE.resolve() / "driver.cpp", "stubs.o", "-ldl"]
+    sources = [f"-I{include}", *sorted(HERE.resolve().glob("*.cpp")), "stubs.o", "-ldl"]
     subprocess.run(["g++", *flags, *sources, "-o", "libcuda.so.1"], cwd=folder, check=True)
     if not (folder / "libcuda.so").exists():
         (folder / "libcuda.so").symlink_to("libcuda.so.1")
