@@ -6,7 +6,7 @@ PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadgroup
 STANDIN := $(CURDIR)/.venv-cuda/standin
 
 .PHONY: demo test test-cuda test-races test-emulated test-versions test-lowest test-newest
-.PHONY: lint fuzz speed card compare
+.PHONY: lint fuzz speed counts card compare
 
 demo: .venv/core
 	mkdir -p build
@@ -59,6 +59,10 @@ fuzz: .venv/test
 
 speed: .venv/core
 	$(BIN)/python -m benchmarks.speed
+
+# What a GPU's threads would do, as the stand-in counts it.
+counts: .venv-cuda/ready
+	BRKGA_CUDA_STANDIN="$(STANDIN)" .venv-cuda/bin/python -m benchmarks.counts
 
 # The conformance table and the speed table of a real GPU. BACKEND=opencl for other cards.
 BACKEND ?= cuda

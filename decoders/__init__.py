@@ -5,9 +5,9 @@
 class by name. `_mistakes`, `_reading` and `_users_code` explain what goes wrong in a user's class.
 
 In a problem's package, `instance` is its class, and `formats` leads to the readers of its files.
-The decoders beside them are in the subset of Python that compiles. The other loose modules and
-`_routing` are what several problems share. No problem imports another; any may import the engine
-and the folders below it.
+The decoders beside them are in the subset of Python that compiles; see `_compiling`. The other
+loose modules and `_routing` are what several problems share. No problem imports another; any may
+import the engine and the folders below it.
 """
 
 from ._method import Method

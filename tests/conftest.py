@@ -102,6 +102,11 @@ def each_driver(request):
     return usable(request.param)
 
 
+@pytest.fixture(params=_places("opencl-gpu", "cuda"))
+def gpu_shape(request):
+    return usable(request.param)
+
+
 @pytest.fixture
 def native():
     return usable("native")

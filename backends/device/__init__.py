@@ -3,6 +3,7 @@
 backend      the `Backend` methods
 lane         a stream with its populations' buffers, which a `job` describes to the kernels
 shape        which kernels to launch: `cpu_shape`, or `gpu_shape` with its `segmented_sort`
+arrangement  how the threads of a GPU are spread over the rows that they decode
 evaluation   where decoding happens: in our kernels, on the host, or in a user's kernels
 moves_state  what breeding by moves remembers, as the device holds it
 runtime      what a driver must supply

@@ -264,16 +264,17 @@ class DeviceBackend(Backend):
         """Choose the launch shape and the lanes, see that they fit, and allocate and compile."""
         setup, runtime = self.setup, self._runtime
         decoder = as_runnable(setup.decoder)
-        self._code = code = decoder.device_code(setup.n, runtime.device.doubles)
         shape_type = self._shape_type()
+        code = decoder.device_code(setup.n, runtime.device.doubles, for_gpu=shape_type is GpuShape)
         one_lane = decoder.batch == "all" or (code is not None and issubclass(shape_type, CpuShape))
         jobs = _lane_jobs(setup, code, one_lane)
+        self.code = code = shape_type.arranged(runtime, jobs[0], code) if code else None
         sorts = decoder.input == "permutation"
         evaluation = self.kernel_evaluation if code else _outside_evaluation(setup)
         data = code.data if code else np.zeros(1, np.uint8)
 
         per_lane = Lane.buffer_sizes(jobs[0])
-        per_lane += shape_type.buffer_sizes(runtime, jobs[0], code is not None, sorts)
+        per_lane += shape_type.buffer_sizes(runtime, jobs[0], code, sorts)
         copies = _HOST_COPIES + 1 if sorts else _HOST_COPIES  # the permutations are one more
         on_host = len(jobs) * per_lane[0] * copies if evaluation is HostEvaluation else 0
         _require_room(runtime, [*per_lane * len(jobs), data.nbytes], on_host)
@@ -333,10 +334,10 @@ class DeviceBackend(Backend):
         try:
             self._download_reports(sorts=0)
         except OutOfScratch as shortage:
-            assert self._code is not None
-            self._code = self._code.enlarged(shortage)
+            assert self.code is not None
+            self.code = self.code.enlarged(shortage)
             for shape in self._shapes:
-                shape.enlarge_scratch(self._code)
+                shape.enlarge_scratch(self.code)
             return True
         return False
 
@@ -378,10 +379,10 @@ class DeviceBackend(Backend):
         return reports
 
     def _fault(self, code: int, first: int, second: int) -> Exception:
-        assert self._code is not None
+        assert self.code is not None
         if code == _NOT_A_PERMUTATION_CODE:
             return InputError(NOT_A_PERMUTATION)
-        return self._code.faults[code - 1](first, second)
+        return self.code.faults[code - 1](first, second)
 
 
 def _require_room(runtime: Runtime, buffers: list[int], on_host: int) -> None:
@@ -406,6 +407,7 @@ def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Jo
             first_population=setup.first_population + first,
             maximize=setup.maximize,
             takes_keys=setup.decoder.input == "keys",
+            lanes=setup.populations // per_lane,
         )
         for first in range(0, setup.populations, per_lane)
     ]

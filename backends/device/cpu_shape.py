@@ -38,7 +38,6 @@ _TICKETS_PER_GROUP = 8  # at least, so that all the threads end together
 class CpuShape(Shape):
     """Each thread has a workspace, in which it takes one row after another through its steps."""
 
-    rows_per_unit = 1
     workspaces_per_unit: ClassVar[int]
 
     def __init__(
@@ -48,7 +47,7 @@ class CpuShape(Shape):
         self._advance = self._with_decoder("brkga_advance")
         self._rank_runs = self._core("brkga_rank_runs")
         self._merge_runs = self._core("brkga_merge_runs")
-        _, *sizes = self.buffer_sizes(runtime, lane.job, code is not None, sorts)
+        _, *sizes = self.buffer_sizes(runtime, lane.job, code, sorts)
         self.orders, self._spare = map(runtime.allocate, sizes)
         self._sorts = sorts
         self._elite_orders, self._elite_rows = data, 0  # a stand-in, until moves need them
@@ -65,12 +64,14 @@ class CpuShape(Shape):
         return {"GROUP_SIZE": 1, "RUN": _RUN, "PIECE": _PIECE, "SORT_ARRAYS": _SORT_ARRAYS}
 
     @classmethod
-    def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
+    def buffer_sizes(
+        cls, runtime: Runtime, job: Job, code: DeviceCode | None, sorts: bool
+    ) -> list[int]:
         rows = len(job.all_rows)
         workspace, _ = _workspace_layout(job, sorts)
         workspaces = cls.workspaces_per_unit * runtime.compute_units * workspace
         # A decoder in our kernel reads its permutation from the workspace.
-        orders = 4 * rows * job.stride if sorts and not fused else 0
+        orders = 4 * rows * job.stride if sorts and not code else 0
         spare_ranks = 4 * rows
         return [workspaces, orders, spare_ranks]
 
@@ -86,7 +87,7 @@ class CpuShape(Shape):
 
     def _allocate_scratch(self) -> None:
         job = self.lane.job
-        size, *_ = self.buffer_sizes(self._runtime, job, fused=True, sorts=self._sorts)
+        size, *_ = self.buffer_sizes(self._runtime, job, self._code, self._sorts)
         self._workspaces = self._allocate_within_limits(size)
         self._layout = tuple(map(np.int64, _workspace_layout(job, self._sorts)))
 

@@ -18,6 +18,7 @@ from .shape import Shape
 
 # A launch cannot be interrupted, and a GPU that drives a display kills one that takes about 2 s.
 _LAUNCH_SECONDS = 0.25
+_MOST_LAUNCH_SECONDS = 0.8  # so that a slice of twice the time that was meant still ends in time
 _FASTEST_GROWTH = 8  # of a slice; if its rows' cost was misjudged this much, it still ends in 2 s
 _SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as 0
 
@@ -62,8 +63,11 @@ class KernelEvaluation(Evaluation):
 
     def __init__(self, setup: Setup, runtime: Runtime, shapes: list[Shape]) -> None:
         super().__init__(setup, runtime, shapes)
-        self._least_rows = runtime.compute_units * shapes[0].rows_per_unit
+        # Each has a compute unit to itself, so that fewer would take as long.
+        self._least_rows = runtime.compute_units
         self._slice_rows = self._least_rows
+        self._is_gpu = runtime.device.kind == "gpu"
+        self._launch_seconds = _LAUNCH_SECONDS
         self._all_rows = setup.populations * setup.population_size
 
     def expect_other_costs(self) -> None:
@@ -97,7 +101,13 @@ class KernelEvaluation(Evaluation):
             decoded += len(fresh)
         for task in tasks:
             task.shape.lane.stream.synchronize()
-        fitting = decoded * _LAUNCH_SECONDS / max(time.perf_counter() - began, _SHORTEST_SECONDS)
+        self._size_next_slice(decoded, max(time.perf_counter() - began, _SHORTEST_SECONDS))
+
+    def _size_next_slice(self, decoded: int, seconds: float) -> None:
+        if self._is_gpu and self._slice_rows == self._least_rows:
+            # One row may take longer than a launch should, and many more take hardly longer.
+            self._launch_seconds = min(max(_LAUNCH_SECONDS, 2 * seconds), _MOST_LAUNCH_SECONDS)
+        fitting = decoded * self._launch_seconds / seconds
         if decoded >= self._slice_rows or fitting > self._slice_rows:  # a short tail misleads
             rows = int(min(fitting, _FASTEST_GROWTH * self._slice_rows))
             self._slice_rows = max(self._least_rows, rows)

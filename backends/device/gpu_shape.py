@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
 from brkga_core._base.draws import GENES_PER_BLOCK
 from brkga_core._base.errors import TooLargeError
 from brkga_core._base.keys import Array
-from brkga_core._base.rounding import ceil_div
-from brkga_core._decoding.device_code import DeviceCode
+from brkga_core._base.rounding import ceil_div, round_up
+from brkga_core._decoding.device_code import Arrangement, DeviceCode
 
+from .arrangement import arrangement_for, warp_size, width_for
 from .job import Job, Step
 from .lane import Lane
 from .runtime import Buffer, Runtime
@@ -20,12 +22,9 @@ from .shape import Shape
 _GROUP_SIZE = 256  # the usual choice, which current cards of every make allow
 _SCRATCH_SHARE = 1 / 16  # of the device's memory, for one lane
 _LONGEST_SEGMENT = 1 << 30  # so that twice a run's length fits 32 bits
-_DECODE_GROUP_SIZE = 32  # small, so that a few hundred chromosomes spread over many compute units
 
 
 class GpuShape(Shape):
-    rows_per_unit = _DECODE_GROUP_SIZE
-
     def __init__(
         self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
     ) -> None:
@@ -33,7 +32,7 @@ class GpuShape(Shape):
         job = lane.job
         self._breed = self._core("brkga_breed")
         self._decode = self._with_decoder("brkga_decode_rows") if code else None
-        self._decode_group_size = self.macros(runtime)["DECODE_GROUP_SIZE"]
+        self._arrangement = _arrangement_of(code)
         self._allocate_scratch()
         tools = runtime, self._core, self._group_size
         self._ranking = SegmentedSort(*tools, _score_segments(job), indices=lane.ranks)
@@ -51,30 +50,40 @@ class GpuShape(Shape):
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:
         power_of_two = 1 << (runtime.largest_group.bit_length() - 1)  # as the sort needs
         size = min(_GROUP_SIZE, power_of_two)
-        return {"GROUP_SIZE": size, "DECODE_GROUP_SIZE": min(size, _DECODE_GROUP_SIZE)}
+        return {"GROUP_SIZE": size, "DECODE_GROUP_SIZE": warp_size(runtime)}
 
     @classmethod
-    def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
+    def arranged(cls, runtime: Runtime, job: Job, code: DeviceCode) -> DeviceCode:
+        rows = job.lanes * _rows_at_once(runtime, job, Arrangement.INTERLEAVED)
+        return replace(code, arrangement=arrangement_for(code, runtime, rows))
+
+    @classmethod
+    def buffer_sizes(
+        cls, runtime: Runtime, job: Job, code: DeviceCode | None, sorts: bool
+    ) -> list[int]:
         group_size = cls.macros(runtime)["GROUP_SIZE"]
-        sizes = [_rows_at_once(runtime, job) * job.scratch_bytes]
+        sizes = [_scratch_bytes(runtime, job, _arrangement_of(code))]
         sizes += _score_segments(job).buffer_sizes(group_size)
         if sorts:
             sizes += _key_segments(job).buffer_sizes(group_size)
         return sizes
 
     def advance(self, job: Job, rows: range, steps: int) -> None:
-        lane, fresh = self.lane, job.fresh(rows)
         if job.breeds_by_moves:
             self._breed_by_moves(job, rows, steps)
         else:
             self._breed_by_crossover(job, rows, steps)
         if steps & Step.DECODE and self._decode:
-            size = self._decode_group_size
-            buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
+            fresh = job.fresh(rows)
             for start in range(0, max(len(fresh), 1), self._rows_at_once):
-                part = fresh[start : start + self._rows_at_once]
-                groups = _groups(len(part), size)
-                lane.stream.launch(self._decode, groups, size, job.pack(part), *lane.next, *buffers)
+                self._decode_rows(job, fresh[start : start + self._rows_at_once])
+
+    def _decode_rows(self, job: Job, rows: range) -> None:
+        lane, runtime = self.lane, self._runtime
+        width = width_for(self._arrangement, runtime, job.lanes * len(rows))
+        buffers = self.orders, self._sorted_keys, self._data, self._scratch, lane.report
+        arguments = job.pack(rows), *lane.next, *buffers, np.int32(width)
+        lane.stream.launch(self._decode, _groups(len(rows), width), warp_size(runtime), *arguments)
 
     def _breed_by_crossover(self, job: Job, rows: range, steps: int) -> None:
         lane = self.lane
@@ -103,9 +112,9 @@ class GpuShape(Shape):
             lane.stream.launch(self._core(kernel), len(rows), self._group_size, *arguments)
 
     def _allocate_scratch(self) -> None:
-        job = self.lane.job
-        self._rows_at_once = _rows_at_once(self._runtime, job)
-        self._scratch = self._allocate_within_limits(self._rows_at_once * job.scratch_bytes)
+        given = self._runtime, self.lane.job, self._arrangement
+        self._rows_at_once = _rows_at_once(*given)
+        self._scratch = self._allocate_within_limits(_scratch_bytes(*given))
 
     def rank(self, entry: int) -> None:
         lane = self.lane
@@ -137,10 +146,25 @@ def sort_rows(runtime: Runtime, keys: Array) -> Array:
     return order
 
 
-def _rows_at_once(runtime: Runtime, job: Job) -> int:
+def _arrangement_of(code: DeviceCode | None) -> Arrangement:
+    return code.arrangement if code else Arrangement.ALONE
+
+
+def _row_bytes(job: Job, arrangement: Arrangement) -> int:
+    """Of scratch memory. An interleaved row has a copy of its genes there."""
+    return job.scratch_bytes + (4 * job.stride if arrangement is Arrangement.INTERLEAVED else 0)
+
+
+def _scratch_bytes(runtime: Runtime, job: Job, arrangement: Arrangement) -> int:
+    rows = _rows_at_once(runtime, job, arrangement)
+    width = width_for(arrangement, runtime, job.lanes * rows)
+    return round_up(rows, width) * _row_bytes(job, arrangement)
+
+
+def _rows_at_once(runtime: Runtime, job: Job, arrangement: Arrangement) -> int:
     """Those that one launch decodes: all, unless their scratch memory would take too much."""
     most = min(runtime.largest_buffer, int(runtime.device.memory * _SCRATCH_SHARE))
-    return min(len(job.all_rows), max(most // max(job.scratch_bytes, 1), 1))
+    return min(len(job.all_rows), max(most // max(_row_bytes(job, arrangement), 1), 1))
 
 
 def _groups(threads: int, group_size: int) -> int:

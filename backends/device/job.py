@@ -46,6 +46,7 @@ class Job(NamedTuple):
     parents: int = 0
     elite_parents: int = 0
     thresholds: tuple[int, ...] = (0,) * MOST_PARENTS
+    lanes: int = 1  # that work on the device side by side; the kernels are not told
 
     def breeding(self, generation: int, breeding: Breeding) -> "Job":
         """This job, set to breed that generation."""
@@ -80,4 +81,4 @@ class Job(NamedTuple):
         return range(max(rows.start, self.elites * self.populations), rows.stop)
 
     def pack(self, rows: range, steps: int = 0) -> bytes:
-        return _LAYOUT.pack(*self[:-1], *self.thresholds, steps, rows.start, len(rows))
+        return _LAYOUT.pack(*self[:-2], *self.thresholds, steps, rows.start, len(rows))

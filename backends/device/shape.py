@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
 
 import numpy as np
 
@@ -24,15 +23,13 @@ class Shape(ABC):
     `code` is the decoder if it runs in our kernels, and `data` the buffer with its bound data.
     """
 
-    #: The rows to give each compute unit, at the least, to keep it busy.
-    rows_per_unit: ClassVar[int]
-
     def __init__(
         self, runtime: Runtime, lane: Lane, code: DeviceCode | None, data: Buffer, sorts: bool
     ) -> None:
         self.lane = lane
         self.scratch_can_grow = code is not None and code.most_scratch_bytes is not None
         self._runtime = runtime
+        self._code = code
         self._data = data
         self._group_size = self.macros(runtime)["GROUP_SIZE"]
         programs = runtime.build_all(self.sources(runtime, code))
@@ -62,8 +59,15 @@ class Shape(ABC):
 
     @classmethod
     @abstractmethod
-    def buffer_sizes(cls, runtime: Runtime, job: Job, fused: bool, sorts: bool) -> list[int]:
-        """What the constructor allocates; `fused` says whether it has a decoder's code."""
+    def buffer_sizes(
+        cls, runtime: Runtime, job: Job, code: DeviceCode | None, sorts: bool
+    ) -> list[int]:
+        """What the constructor allocates."""
+
+    @classmethod
+    def arranged(cls, runtime: Runtime, job: Job, code: DeviceCode) -> DeviceCode:
+        """The code, as this shape is to run it for lanes with this job."""
+        return code
 
     @abstractmethod
     def advance(self, job: Job, rows: range, steps: int) -> None:

@@ -24,9 +24,8 @@ BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const 
 #endif
 #if BRKGA_DECODER
   GLOBAL u8 *scratch = workspace + BRKGA_SORT_ARRAYS * sort_room * sizeof(i32);
-  if (job->steps & BRKGA_DECODE)
-    scores[row] = brkga_decode(job, chromosome, space.order, (GLOBAL f32 *)space.ends, data,
-                               scratch, report);
+  const brkga_chromosome own = {chromosome, space.order, (GLOBAL f32 *)space.ends};
+  if (job->steps & BRKGA_DECODE) scores[row] = brkga_decode(job, own, data, scratch, report);
 #else
   if (job->steps & BRKGA_SORT)
     for (i32 i = 0; i < job->n; ++i) orders[(i64)row * job->stride + i] = space.order[i];

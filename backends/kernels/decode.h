@@ -43,26 +43,44 @@ DEVICE void brkga_report(GLOBAL u64 *report, const brkga_fault *fault) {
   report[2] = (u64)fault->second;
 }
 
-// Returns the score. `sorted` is room for n keys, used only to write a permutation back.
-DEVICE u64 brkga_decode(const brkga_job *job, GLOBAL f32 *keys, GLOBAL i32 *order,
-                        GLOBAL f32 *sorted, GLOBAL const u8 *data, GLOBAL u8 *scratch,
-                        GLOBAL u64 *report) {
-  const i32 n = job->n;
-  brkga_fault fault = {0, 0, 0};
+// `sorted` is room for n keys, used only to write a permutation back.
+typedef struct { GLOBAL f32 *keys; GLOBAL i32 *order; GLOBAL f32 *sorted; } brkga_chromosome;
+
 #if BRKGA_PERMUTATION
-  if (BRKGA_WRITES_BACK)
-    for (i32 i = 0; i < n; ++i) sorted[i] = keys[order[i]];
-  const u64 bits = brkga_entry(order, n, data, scratch, &fault);
-  if (BRKGA_WRITES_BACK && !fault.code && !brkga_sorts_keys(order, keys, n))
-    brkga_reorder(keys, sorted, order, n, &fault);
+#define brkga_genes_of(chromosome) (chromosome).order
 #else
-  const u64 bits = brkga_entry(keys, n, data, scratch, &fault);
-  if (BRKGA_WRITES_BACK)
-    for (i32 i = 0; i < n; ++i) keys[i] = brkga_snap(keys[i]);
+#define brkga_genes_of(chromosome) (chromosome).keys
 #endif
-  if (!fault.code) return brkga_score(bits, job->maximize);
-  brkga_report(report, &fault);
+
+DEVICE void brkga_before_decoding(const brkga_job *job, brkga_chromosome own) {
+  const i32 n = job->n;
+  if (BRKGA_PERMUTATION && BRKGA_WRITES_BACK)
+    for (i32 i = 0; i < n; ++i) own.sorted[i] = own.keys[own.order[i]];
+}
+
+// Returns the score of a decoder's result.
+DEVICE u64 brkga_after_decoding(const brkga_job *job, brkga_chromosome own, u64 bits,
+                                brkga_fault *fault, GLOBAL u64 *report) {
+  const i32 n = job->n;
+#if BRKGA_WRITES_BACK && BRKGA_PERMUTATION
+  if (!fault->code && !brkga_sorts_keys(own.order, own.keys, n))
+    brkga_reorder(own.keys, own.sorted, own.order, n, fault);
+#elif BRKGA_WRITES_BACK
+  for (i32 i = 0; i < n; ++i) own.keys[i] = brkga_snap(own.keys[i]);
+#endif
+  if (!fault->code) return brkga_score(bits, job->maximize);
+  brkga_report(report, fault);
   return ~(u64)0;  // as NaN, so that it ranks last in the generations that are queued already
 }
+
+#if !BRKGA_TEAM && !BRKGA_INTERLEAVED
+DEVICE u64 brkga_decode(const brkga_job *job, brkga_chromosome own, GLOBAL const u8 *data,
+                        GLOBAL u8 *scratch, GLOBAL u64 *report) {
+  brkga_fault fault = {0, 0, 0};
+  brkga_before_decoding(job, own);
+  const u64 bits = brkga_entry(brkga_genes_of(own), job->n, data, scratch, &fault);
+  return brkga_after_decoding(job, own, bits, &fault, report);
+}
+#endif
 
 #endif

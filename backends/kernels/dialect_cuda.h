@@ -27,6 +27,7 @@ typedef double f64;
 #define BRKGA_THREAD ((i32)threadIdx.x)
 #define BRKGA_GROUP ((i64)blockIdx.x)
 #define BRKGA_BARRIER() __syncthreads()
+#define BRKGA_GLOBAL_BARRIER() __syncthreads()
 #define BRKGA_ATOMIC_CAS(place, expected, value) atomicCAS(place, expected, value)
 #define BRKGA_F32_BITS(x) __float_as_uint(x)
 #define BRKGA_F64_BITS(x) ((u64)__double_as_longlong(x))

@@ -28,6 +28,7 @@ typedef double f64;
 #define BRKGA_THREAD ((i32)get_local_id(0))
 #define BRKGA_GROUP ((i64)get_group_id(0))
 #define BRKGA_BARRIER() barrier(CLK_LOCAL_MEM_FENCE)
+#define BRKGA_GLOBAL_BARRIER() barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE)
 #define BRKGA_ATOMIC_CAS(place, expected, value) atomic_cmpxchg(place, expected, value)
 #define BRKGA_F32_BITS(x) as_uint(x)
 #define BRKGA_LEADING_ZEROS(x) ((i32)clz((u64)(x)))

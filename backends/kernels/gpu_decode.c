@@ -1,12 +1,91 @@
-// Decoding in the GPU shape: one thread for each chromosome.
+// Decoding in the GPU shape. A group is one warp, and takes `width` rows: a power of two.
+//
+// The threads of a warp go through the program together, and wait for one another wherever their
+// rows take different turns. So a group has as few rows as keeps the device busy. The program has
+// one of three arrangements; see arrangement.py.
 
-BRKGA_KERNEL brkga_decode_rows(brkga_job job, GLOBAL f32 *keys, GLOBAL u64 *scores,
-                               GLOBAL i32 *orders, GLOBAL f32 *sorted, GLOBAL const u8 *data,
-                               GLOBAL u8 *scratch, GLOBAL u64 *report) {
-  const i64 index = BRKGA_GROUP * BRKGA_DECODE_GROUP_SIZE + BRKGA_THREAD;
-  if (index >= job.rows) return;
-  const i64 row = job.first_row + index, start = row * job.stride;
+#define BRKGA_DECODE_KERNEL                                                                      \
+  BRKGA_KERNEL brkga_decode_rows(brkga_job job, GLOBAL f32 *keys, GLOBAL u64 *scores,            \
+                                 GLOBAL i32 *orders, GLOBAL f32 *sorted, GLOBAL const u8 *data,  \
+                                 GLOBAL u8 *scratch, GLOBAL u64 *report, i32 width)
+
+DEVICE brkga_chromosome brkga_chromosome_at(const brkga_job *job, i64 index, GLOBAL f32 *keys,
+                                            GLOBAL i32 *orders, GLOBAL f32 *sorted) {
+  const i64 start = (job->first_row + index) * job->stride;
   const i64 sort_start = BRKGA_PERMUTATION ? start : 0;
-  scores[row] = brkga_decode(&job, keys + start, orders + sort_start, sorted + sort_start, data,
-                             scratch + index * job.scratch_bytes, report);
+  const brkga_chromosome chromosome = {keys + start, orders + sort_start, sorted + sort_start};
+  return chromosome;
 }
+
+#if BRKGA_TEAM
+
+// The width is 1. All the threads enter the decoder, which gives each its share.
+BRKGA_DECODE_KERNEL {
+  BRKGA_SHARED i64 board[BRKGA_BOARD_WORDS];
+  const i64 index = BRKGA_GROUP;
+  const brkga_chromosome own = brkga_chromosome_at(&job, index, keys, orders, sorted);
+  brkga_fault fault = {0, 0, 0};
+  if (index >= job.rows) return;
+  if (BRKGA_THREAD == 0) brkga_before_decoding(&job, own);
+  const u64 bits = brkga_entry(brkga_genes_of(own), job.n, data,
+                               scratch + index * job.scratch_bytes, &fault, board);
+  if (BRKGA_THREAD == 0)
+    scores[job.first_row + index] = brkga_after_decoding(&job, own, bits, &fault, report);
+}
+
+#elif BRKGA_INTERLEAVED
+
+// Between the group's rows and its block of scratch memory, in which word w of row r is at
+// w * width + r. Eight threads take eight genes of a row, so that on both sides each sector of 32
+// bytes is used whole.
+DEVICE void brkga_interleave(const brkga_job *job, GLOBAL brkga_gene *genes, i32 rows, i32 width,
+                             GLOBAL brkga_gene *block, bool back) {
+  const i32 shift = 63 - BRKGA_LEADING_ZEROS((u64)width);
+  for (i64 at = BRKGA_THREAD; at < (i64)job->stride * width; at += BRKGA_DECODE_GROUP_SIZE) {
+    const i64 row = at / 8 & (width - 1), gene = (at / 8 >> shift) * 8 + at % 8;
+    if (row >= rows || gene >= job->n) continue;
+    GLOBAL brkga_gene *plain = genes + row * job->stride + gene;
+    GLOBAL brkga_gene *interleaved = block + (gene / 2 * width + row) * 2 + gene % 2;
+    if (back) *plain = *interleaved;
+    else *interleaved = *plain;
+  }
+}
+
+// A row's copy of its genes comes before its scratch memory.
+BRKGA_DECODE_KERNEL {
+  const i64 first = BRKGA_GROUP * width, index = first + BRKGA_THREAD;
+  const i64 gene_bytes = (i64)job.stride * sizeof(brkga_gene);
+  const i32 rows = (i32)BRKGA_MIN(width, job.rows - first);
+  const bool has_row = BRKGA_THREAD < rows;
+  const brkga_chromosome own = brkga_chromosome_at(&job, has_row ? index : 0, keys, orders, sorted);
+  GLOBAL brkga_gene *genes = brkga_genes_of(brkga_chromosome_at(&job, first, keys, orders, sorted));
+  GLOBAL u8 *block = scratch + first * (gene_bytes + job.scratch_bytes);
+  brkga_fault fault = {0, 0, 0};
+  u64 bits = 0;
+
+  brkga_interleave(&job, genes, rows, width, (GLOBAL brkga_gene *)block, false);
+  BRKGA_GLOBAL_BARRIER();
+  if (has_row) {
+    GLOBAL u8 *start = block + 8 * BRKGA_THREAD;
+    brkga_before_decoding(&job, own);
+    bits = brkga_entry((GLOBAL brkga_gene *)start, job.n, data, start + gene_bytes, &fault, width);
+  }
+#if BRKGA_WRITES_BACK
+  BRKGA_GLOBAL_BARRIER();
+  brkga_interleave(&job, genes, rows, width, (GLOBAL brkga_gene *)block, true);
+  BRKGA_GLOBAL_BARRIER();
+#endif
+  if (has_row) scores[job.first_row + index] = brkga_after_decoding(&job, own, bits, &fault, report);
+}
+
+#else
+
+BRKGA_DECODE_KERNEL {
+  const i64 index = BRKGA_GROUP * width + BRKGA_THREAD;
+  if (BRKGA_THREAD >= width || index >= job.rows) return;
+  const brkga_chromosome own = brkga_chromosome_at(&job, index, keys, orders, sorted);
+  scores[job.first_row + index] =
+      brkga_decode(&job, own, data, scratch + index * job.scratch_bytes, report);
+}
+
+#endif

@@ -12,7 +12,7 @@ from brkga_core._base.keys import Array
 from brkga_core._base.public import public
 
 from .decoder import Decoder, RunnableDecoder
-from .device_code import C_TYPES, ENTRY, DataBlock, DeviceCode, c_type
+from .device_code import C_TYPES, ENTRY, INEXACT_FUNCTIONS, DataBlock, DeviceCode, c_type
 from .forms import HostCode, Input
 
 Length = int | Callable[[int], int]
@@ -20,6 +20,7 @@ Length = int | Callable[[int], int]
 _PLAIN_NAMES = {"short": "i16", "int": "i32", "long": "i64", "float": "f32", "double": "f64"}
 _TYPES = C_TYPES | {plain: C_TYPES[sized] for plain, sized in _PLAIN_NAMES.items()}
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_CALL = re.compile(r"(\w+)\s*\(")
 _DEFINITION = re.compile(r"\bDEVICE\s+(\w+)\s+decode\s*\(([^)]*)\)\s*\{")
 
 
@@ -67,7 +68,7 @@ class CDecoder(RunnableDecoder):
 
         return c_host_code(self.device_code(n, doubles=True))
 
-    def device_code(self, n: int, doubles: bool) -> DeviceCode:
+    def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> DeviceCode:
         """The user's source, and an entry point that calls its `decode` with the bound data."""
         names = [each.name for each in self._parameters]
         for name in [*self._data, *self._scratch]:
@@ -82,7 +83,10 @@ class CDecoder(RunnableDecoder):
             f"  return brkga_bits_of_{returned_type}(decode({', '.join(arguments)}));\n}}\n"
         )
         self.changes_genes = writes_back = not self._genes.const
-        return DeviceCode(source, self.input, writes_back, block.pack(), block.scratch_bytes)
+        called = _CALL.findall(_COMMENT.sub(" ", self._source))
+        inexact = INEXACT_FUNCTIONS & {*called, *(name.removesuffix("f") for name in called)}
+        parts = source, self.input, writes_back, block.pack(), block.scratch_bytes
+        return DeviceCode(*parts, inexact_functions=inexact)
 
     def _argument(self, parameter: _Parameter, n: int, block: DataBlock) -> str:
         """Put a parameter's value in the block, and return the C expression that reaches it."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from .device_code import DeviceCode
+from .device_code import Arrangement, DeviceCode
 
 HOST_DIALECT = Path(__file__).with_name("host") / "dialect_host.h"
 _ENTRY_HEADER = Path(__file__).with_name("entry.h")
@@ -28,7 +28,11 @@ def join_program(
         "DECODER": code is not None,
         "PERMUTATION": code is not None and code.input == "permutation",
         "WRITES_BACK": code is not None and code.writes_back,
+        "TEAM": code is not None and code.arrangement is Arrangement.TEAM,
+        "INTERLEAVED": code is not None and code.arrangement is Arrangement.INTERLEAVED,
     }
+    if code and code.sharing:
+        all_macros |= {"POSTED_WORDS": code.sharing.posted_words, "SUMS": code.sharing.sums}
     defines = [f"#define BRKGA_{name} {value:d}\n" for name, value in all_macros.items()]
     decoder = code.source if code else ""
     return "".join([*defines, dialect, read_source(_ENTRY_HEADER), *sources, decoder])

@@ -4,6 +4,7 @@ import copy
 import inspect
 import os
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -17,8 +18,8 @@ from .compiler.capture import function_within, remember_source, remember_texts, 
 from .compiler.freezing.views import with_arrays_for_lists
 from .compiler.interpreting.host import on_host, with_wide_genes
 from .compiler.translation import Task, Translation, translate
+from .compiler.types import Floats
 from .copying import copy_of_data
-from .decoder import Decoder
 from .device_code import DeviceCode
 from .forms import Function, HostCode, Input, Verifier
 from .python_decoder import PythonDecoder, check_binding
@@ -32,6 +33,9 @@ class CompiledDecoder(PythonDecoder):
     # What the last translation found, which tells how to compare it with CPython.
     _lists_are_arrays = _has_single_precision = _writes_keys = False
     _is_translated = _makes_outcomes = _returns_outcomes = False
+    # For the pickles of release 0.1.0, which lack them.
+    _needs_doubles = False
+    _gpu_form: Function | None = None
 
     def __init__(
         self,
@@ -40,7 +44,9 @@ class CompiledDecoder(PythonDecoder):
         check: bool,
         verify: bool = True,
         write_back: bool = True,
+        needs_doubles: bool = False,
     ) -> None:
+        """If it `needs_doubles`, they are emulated on a device that has none."""
         function = function.__func__ if isinstance(function, staticmethod) else function
         written = function_within(function)
         if written is None:
@@ -50,6 +56,7 @@ class CompiledDecoder(PythonDecoder):
         remember_source(written)
         super().__init__(unwrapped(function), input, False, verify=verify, write_back=write_back)
         self._check = check
+        self._needs_doubles = needs_doubles
         self._vectorised: Function | None = None
 
     @property
@@ -113,11 +120,12 @@ class CompiledDecoder(PythonDecoder):
         vars(own).update(_function=function)
         return own
 
-    def device_code(self, n: int, doubles: bool) -> DeviceCode:
-        translation = self._translate(n, doubles)
+    def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> DeviceCode:
+        translation = self._translate(n, doubles, for_gpu)
         if self._has_single_precision:
             warn(f"the device has no doubles, so {self._name} computes in float32")
-        return translation.code
+        narrows = translation.uses_floats and not self._needs_doubles
+        return replace(translation.code, narrows_without_doubles=narrows)
 
     def verifier(self) -> Verifier | None:
         if not self._verify:
@@ -130,6 +138,12 @@ class CompiledDecoder(PythonDecoder):
         """A copy that runs this NumPy function in the place of CPython. It only reads its rows."""
         both: Self = self.bind()
         both._vectorised = vectorised
+        return both
+
+    def with_gpu_form(self, function: Function) -> Self:
+        """A copy that runs this in the GPU launch shape. It has the same parameters and values."""
+        both: Self = self.bind()
+        both._gpu_form = function
         return both
 
     @property
@@ -152,27 +166,24 @@ class CompiledDecoder(PythonDecoder):
             warn(f"{self._name} runs under CPython, because {str(error)[:400]}")
             return None
 
-    def _translate(self, n: int, doubles: bool) -> Translation:
+    def _translate(self, n: int, doubles: bool, for_gpu: bool = False) -> Translation:
         check_binding(self._function, self._data)
-        options = doubles, self._check, self._write_back
+        function = self._gpu_form if for_gpu and self._gpu_form else self._function
+        without_doubles = Floats.EMULATED if self._needs_doubles else Floats.SINGLE
+        floats = Floats.DOUBLE if doubles else without_doubles
+        options = floats, self._check, self._write_back, for_gpu
         try:
-            translation = translate(Task(self._function, self._data, self.input, n, *options))
+            translation = translate(Task(function, self._data, self.input, n, *options))
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
         self._is_translated = True
         self._makes_outcomes = translation.makes_outcomes
         self._returns_outcomes = translation.returns_outcomes
         self._lists_are_arrays = translation.lists_as_arrays
-        self._has_single_precision = translation.uses_floats and not doubles
+        self._has_single_precision = translation.uses_floats and floats is Floats.SINGLE
         self.changes_genes = translation.code.writes_back
         self._writes_keys = self.changes_genes and self.input == "keys"
         return translation
-
-
-def with_batch_form(compiled: Decoder, vectorised: Function) -> Decoder:
-    """As the method, for what `@decoder(compile=True)` returns: its type is only `Decoder`."""
-    assert isinstance(compiled, CompiledDecoder)
-    return compiled.with_batch_form(vectorised)
 
 
 def obstacle_to_compiling(

@@ -87,8 +87,11 @@ class RunnableDecoder(Decoder, Portable):
         """For `solution_code`: with a copy of its data, if the search works on such a copy."""
         return self
 
-    def device_code(self, n: int, doubles: bool) -> DeviceCode | None:
-        """The C form for a device with or without double precision, if there is one."""
+    def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> DeviceCode | None:
+        """The C form for a device with or without double precision, if there is one.
+
+        The form `for_gpu` is that for the GPU launch shape.
+        """
         return None
 
     def verifier(self) -> Verifier | None:

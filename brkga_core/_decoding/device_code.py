@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,10 +22,17 @@ C_TYPES: dict[str, np.dtype[np.generic]] = {
     for size in sizes
 }
 
+# The others of C's mathematical functions are correctly rounded, and so the same everywhere.
+INEXACT_FUNCTIONS = frozenset({
+    "exp", "exp2", "exp10", "expm1", "log", "log2", "log10", "log1p", "pow", "cbrt", "hypot", "sin",
+    "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh",
+    "atanh", "erf", "erfc", "lgamma", "tgamma",
+})  # fmt: skip
+
 # As entry.h declares it.
 ENTRY = (
     "DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,\n"
-    "                       GLOBAL u8 *scratch, brkga_fault *fault)"
+    "                       GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT)"
 )
 
 #: Makes the exception for a fault, from the two values that the device reported with it.
@@ -32,6 +41,22 @@ Fault = Callable[[int, int], Exception]
 
 class OutOfScratch(MemoryError):
     """A fault after which the work is repeated, with `DeviceCode.enlarged`."""
+
+
+class Arrangement(Enum):
+    """How the threads of a GPU decode; see kernels/gpu_decode.c. A CPU knows only the first."""
+
+    ALONE = "alone"  # a thread has a row
+    TEAM = "team"  # a group has a row, and shares its independent loops
+    INTERLEAVED = "interleaved"  # as ALONE, with the words of a group's rows side by side
+
+
+class Sharing(NamedTuple):
+    """What a team needs in order to share a decoder's loops."""
+
+    posted_words: int
+    sums: int
+    does_every_loop: bool  # so that its leader has next to nothing to do alone
 
 
 @dataclass(frozen=True)
@@ -48,6 +73,13 @@ class DeviceCode:
     scratch_bytes: int
     faults: tuple[Fault, ...] = ()
     most_scratch_bytes: int | None = None  # if it can grow; then the data's first word is its size
+    can_interleave: bool = False
+    sharing: Sharing | None = None
+    arrangement: Arrangement = Arrangement.ALONE
+    #: Those that it calls whose last bit depends on the device, such as exp.
+    inexact_functions: frozenset[str] = frozenset()
+    #: Whether it would compute in float32 on a device with no doubles.
+    narrows_without_doubles: bool = False
 
     def enlarged(self, shortage: OutOfScratch) -> "DeviceCode":
         """With more scratch memory; or at the limit, an error."""

@@ -10,9 +10,20 @@ typedef f32 brkga_gene;
 // Code 0 is no fault. The two values go into the error message.
 typedef struct { i32 code; i64 first, second; } brkga_fault;
 
+// What the entry point is also told, by how a GPU's threads are arranged; see gpu_decode.c.
+#if BRKGA_TEAM
+#define BRKGA_ARRANGEMENT , BRKGA_LOCAL i64 *board
+// As many as team.h lays out there.
+#define BRKGA_BOARD_WORDS (2 + BRKGA_POSTED_WORDS + (BRKGA_SUMS + 1) * BRKGA_DECODE_GROUP_SIZE)
+#elif BRKGA_INTERLEAVED
+#define BRKGA_ARRANGEMENT , i32 width
+#else
+#define BRKGA_ARRANGEMENT
+#endif
+
 #if BRKGA_DECODER
 DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,
-                       GLOBAL u8 *scratch, brkga_fault *fault);
+                       GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT);
 #endif
 
 #define BRKGA_SIGN ((u64)1 << 63)
@@ -26,14 +37,20 @@ DEVICE u64 brkga_bits_of_i64(i64 x) { return brkga_bits_of_f64((f64)x); }
 
 #else
 
+// Any ones that are shifted out set the lowest bit, so that rounding still sees them.
+DEVICE u64 brkga_shifted_down(u64 bits, i32 by) {
+  return by < 64 ? bits >> by | (bits >> by << by != bits) : bits != 0;
+}
+
 // The bits of magnitude * 2^exponent, rounded to the nearest double.
 DEVICE u64 brkga_scaled(u64 magnitude, i32 exponent) {
   if (magnitude == 0) return 0;
-  const i32 zeros = BRKGA_LEADING_ZEROS(magnitude);
-  const u64 normal = magnitude << zeros, kept = normal >> 11, rest = normal & 0x7FF;
-  const u64 round_up = rest + (kept & 1) > 0x400;
-  // The leading one of `kept` carries into the exponent.
-  return ((u64)(1022 + 63 - zeros + exponent) << 52) + kept + round_up;
+  const i32 zeros = BRKGA_LEADING_ZEROS(magnitude), field = 1022 + 63 - zeros + exponent;
+  if (field >= 0x7FE) return BRKGA_INFINITE;
+  const u64 bits = field < 0 ? brkga_shifted_down(magnitude << zeros, -field) : magnitude << zeros;
+  const u64 kept = bits >> 11, round_up = (bits & 0x7FF) + (kept & 1) > 0x400;
+  // The leading one of `kept`, which a subnormal number lacks, carries into the exponent's field.
+  return ((u64)(field < 0 ? 0 : field) << 52) + kept + round_up;
 }
 
 DEVICE u64 brkga_bits_of_i64(i64 x) {

@@ -47,7 +47,7 @@ class LaunchDecoder(PythonDecoder):
     def host_code(self, n: int) -> HostCode:
         raise InputError(NEEDS_A_DRIVER)
 
-    def device_code(self, n: int, doubles: bool) -> None:
+    def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> None:
         """It has no C for our kernels. A device backend asks first, so the check goes here."""
         check_binding(self._function, self._data)
 

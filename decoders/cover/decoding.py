@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
+from brkga_core._decoding.decoder import Decoder
 
 from .._columns import record_choice
+from .._compiling import built_in_decoder
 from .._lists import Lists, entries_of
 
 NONE = -1
@@ -35,7 +36,7 @@ class Choice(NamedTuple):
     need: Array  # for each row, k less the columns that cover it
 
 
-@decoder(compile=True, check=False, verify=False)
+@built_in_decoder("keys")
 def threshold_cost(keys: Array, matrix: Matrix) -> float:
     """The cost of the columns whose keys are below 0.5, or infinity if they leave a row short."""
     taken, total = np.empty(len(keys), np.uint8), 0
@@ -57,6 +58,23 @@ def threshold_cost(keys: Array, matrix: Matrix) -> float:
     return total
 
 
+def threshold_cost_in_sums(keys: Array, matrix: Matrix) -> float:
+    """`threshold_cost` as two sums, which the threads of a GPU share."""
+    rows = len(matrix.columns_of.starts) - 1
+    if sum(_is_short(keys, matrix, row) for row in range(rows)):
+        return math.inf
+    return float(sum(matrix.costs[column] * (keys[column] < 0.5) for column in range(len(keys))))
+
+
+def _is_short(keys: Array, matrix: Matrix, row: int) -> bool:
+    times = 0
+    for column in entries_of(matrix.columns_of, row):
+        times += keys[column] < 0.5
+        if times >= matrix.k:
+            break
+    return times < matrix.k
+
+
 def threshold_costs(keys: Array, matrix: Matrix) -> Array:
     """`threshold_cost` of many rows at once, for the NumPy backend."""
     taken, (starts, columns) = keys < 0.5, matrix.columns_of
@@ -66,7 +84,12 @@ def threshold_costs(keys: Array, matrix: Matrix) -> Array:
     return np.where((covers >= matrix.k).all(axis=0), totals, np.inf)
 
 
-@decoder(compile=True, check=False, verify=False)
+def threshold_decoder(matrix: Matrix) -> Decoder:
+    forms = threshold_cost.with_gpu_form(threshold_cost_in_sums).with_batch_form(threshold_costs)
+    return forms.bind(matrix=matrix)
+
+
+@built_in_decoder("keys")
 def repaired_cost(keys: Array, matrix: Matrix) -> float:
     """Take the columns with keys from 0.5, complete the cover, and then make it cheaper.
 

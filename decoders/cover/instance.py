@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array
 from brkga_core._base.public import public
-from brkga_core._decoding.compiled_decoder import with_batch_form
 from brkga_core._io.fonts import legible
 from brkga_core._io.text import TextFile
 from brkga_core._settings.checks import whole
@@ -26,7 +25,7 @@ from .._problem import Options, Problem, Verdict
 from .._solution_files import format_line, has_format_line, or_json
 from . import pace
 from .arrays import entries_in
-from .decoding import Matrix, repaired_cost, threshold_cost, threshold_costs
+from .decoding import Matrix, repaired_cost, threshold_decoder
 from .entries import Entries
 from .formats import TITLES, read_entries
 
@@ -137,7 +136,7 @@ class Cover(Problem):
                 lambda solution: np.where(np.isin(range(n), solution["columns"]), 0.75, 0.25),
             )
         return Method(
-            with_batch_form(threshold_cost, threshold_costs).bind(matrix=matrix),
+            threshold_decoder(matrix),
             n,
             lambda keys: self._solution(keys < 0.5),
             CLASSIC,

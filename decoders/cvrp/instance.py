@@ -12,7 +12,6 @@ from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array, Keys, argsort
 from brkga_core._base.public import public
 from brkga_core._base.warning import warn
-from brkga_core._decoding.compiled_decoder import with_batch_form
 from brkga_core._io.tables.columns import Choice
 from brkga_core._io.text import TextFile
 from brkga_core._settings.checks import whole
@@ -240,7 +239,7 @@ class Cvrp(Problem):
         fleet, clients = self._fleet, len(self._distances) - 1
         decoder = (split.split_cost if name == "split" else split.greedy_cost).bind(fleet=fleet)
         if name == "split" and not fleet.limited:
-            decoder = with_batch_form(decoder, partial(split.split_costs, self._depot_first()))
+            decoder = decoder.with_batch_form(partial(split.split_costs, self._depot_first()))
         cut = split.cut_optimally if name == "split" else split.cut_greedily
         replay = replayer(cut, fleet, clients, clients, clients > _MOST_CLIENTS_IN_PYTHON)
         return Method(

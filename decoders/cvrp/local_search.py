@@ -9,8 +9,8 @@ import numpy as np
 
 from brkga_core._base.keys import Array, Keys
 from brkga_core._decoding.decoder import Decoder
-from brkga_core._decoding.decorator import decoder
 
+from .._compiling import built_in_decoder
 from .._routing import edge_keys
 from .._routing.distances import Distances
 from .._routing.edge_keys import (
@@ -35,7 +35,7 @@ _ROUNDS = 3  # of local search, each with a harsher penalty, before the routes a
 _LEAST_GAIN = 1e-10  # of the longest trip; moves are priced from running sums, whose errors add up
 
 
-@decoder(compile=True, check=False, verify=False)
+@built_in_decoder("keys")
 def improved_cost(keys: Array, roads: Roads) -> float:
     """Keys that name feasible routes and nothing else are taken as they are."""
     fleet, clients = roads.fleet, len(keys) // 2 - 1

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
 
+from .._compiling import built_in_decoder
 from .._routing.distances import Distances
 from .._routing.metric import Metric, distance
 
@@ -34,12 +34,12 @@ class Fleet(NamedTuple):
     limited: bool
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def greedy_cost(order: Array, fleet: Fleet) -> float:
     return cut_greedily(order, fleet, np.empty(len(order), np.uint32))
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def split_cost(order: Array, fleet: Fleet) -> float:
     return cut_optimally(order, fleet, np.empty(0, np.uint32))
 

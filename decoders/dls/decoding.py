@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
+
+from .._compiling import built_in_decoder
 
 MOST_ROUNDS = 100  # bounds the time to decode; a key near 1 would ask for millions
 
@@ -26,7 +27,7 @@ class Star(NamedTuple):
     load: float
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def single_makespan(order: Array, star: Star) -> float:
     """One round, to as many of the workers, in this order, as can be of use."""
     return longest_prefix(order, star, star.load)[1]
@@ -60,7 +61,7 @@ def finish_together(order: Array, star: Star, finish: float, loads: Array) -> No
         left = star.compute_setup[worker] + star.compute_time[worker] * loads[at]
 
 
-@decoder(compile=True, check=False, verify=False)
+@built_in_decoder("keys")
 def multi_makespan(keys: Array, star: Star) -> float:
     """A key for each worker's turn, one for how many are active, and one for the rounds."""
     order, rounds = choices(keys)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
 
 from .._columns import record_choice
+from .._compiling import built_in_decoder
 from .._lists import Lists, entries_of
 
 NONE = -1
@@ -29,7 +29,7 @@ class Choice(NamedTuple):
     covers: Array  # for each element, the number of its pairs that are taken
 
 
-@decoder(compile=True, check=False, verify=False)
+@built_in_decoder("keys")
 def repaired_cost(keys: Array, network: Network) -> float:
     """Take the columns with keys from 0.5, add more greedily, and drop those that are needless."""
     elements = len(network.pairs_covering.starts) - 1

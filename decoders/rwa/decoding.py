@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
 
+from .._compiling import built_in_decoder
 from .._lists import Lists, entries_of
 
 BITS = 63  # of a signed 64-bit word, which is the integer of compiled code
@@ -50,7 +50,7 @@ class State(NamedTuple):
     filled: Array  # the number of visits
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def accepted(order: Array, network: Network) -> int:
     """How many requests get a path and a wavelength."""
     return route_all(order, network, np.empty((len(order), 1), np.int32))

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array
-from brkga_core._decoding.decorator import decoder
 
 from .._arrays import integers
+from .._compiling import built_in_decoder
 from .._routing.edge_keys import Paths, append_path, can_start, join, lone_places
 from .._routing.metric import Metric, distance
 
@@ -74,7 +74,7 @@ def tour_through(order: Array, fixed: Fixed) -> Array:
     return tour
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def length_through(order: Array, metric: Metric, fixed: Fixed) -> float:
     """The `plain` decoder, where there are fixed edges."""
     tour, total = tour_through(order, fixed), 0.0

@@ -6,8 +6,8 @@ import numpy as np
 
 from brkga_core._base.keys import Array, Keys
 from brkga_core._decoding.decoder import Decoder
-from brkga_core._decoding.decorator import decoder
 
+from .._compiling import built_in_decoder
 from .._routing import edge_keys
 from .._routing.distances import Distances
 from .._routing.edge_keys import NONE, Paths, append_path, can_start, named, near_start
@@ -20,7 +20,7 @@ _NEIGHBOURS = 10  # tried for each city; nearly all edges of good tours are amon
 _LEAST_GAIN = 1e-13  # of the longest edge: some hundreds of times the rounding error of a move
 
 
-@decoder(compile=True, check=False, verify=False)
+@built_in_decoder("keys")
 def improved_length(keys: Array, cities: Cities) -> float:
     """Only cities whose edges are not those that they name are looked at.
 

@@ -1,20 +1,21 @@
 """The benchmark decoder: the tour is the order of the keys."""
 
+import math
+
 import numpy as np
 
 from brkga_core._base.keys import Array
-from brkga_core._decoding.compiled_decoder import with_batch_form
 from brkga_core._decoding.decoder import Decoder
-from brkga_core._decoding.decorator import decoder
 
+from .._compiling import built_in_decoder
 from .._routing.distances import Distances
-from .._routing.metric import Metric, distance
+from .._routing.metric import EXACT, GEO, GEO_RADIUS, SPHERE, Metric, distance
 
 _CHUNK_LEGS = 1 << 14  # measured at a time on the host, so that the temporary arrays stay in cache
 _STRETCH = 64  # likewise in compiled code
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def length_by_table(order: Array, table: Array) -> float:
     total = 0
     previous = order[-1]
@@ -24,7 +25,7 @@ def length_by_table(order: Array, table: Array) -> float:
     return total
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def length_by_metric(order: Array, metric: Metric) -> float:
     total = 0.0
     previous = order[-1]
@@ -34,7 +35,7 @@ def length_by_metric(order: Array, metric: Metric) -> float:
     return total
 
 
-@decoder(input="permutation", compile=True, check=False, verify=False)
+@built_in_decoder("permutation")
 def length_in_plane(order: Array, points: Array) -> float:
     """The commonest metric, EUC_2D.
 
@@ -56,6 +57,25 @@ def length_in_plane(order: Array, points: Array) -> float:
     return total
 
 
+def sum_by_table(order: Array, table: Array) -> float:
+    """This and the next two are the same lengths as sums, which the threads of a GPU share."""
+    return float(sum(table[order[at - 1], order[at]] for at in range(len(order))))
+
+
+def sum_by_metric(order: Array, metric: Metric) -> int:
+    """For whole distances."""
+    return sum(int(distance(metric, order[at - 1], order[at])) for at in range(len(order)))
+
+
+def sum_in_plane(order: Array, points: Array) -> int:
+    return sum(_rounded_leg(points, order[at - 1], order[at]) for at in range(len(order)))
+
+
+def _rounded_leg(points: Array, one: int, other: int) -> int:
+    across, up = points[one, 0] - points[other, 0], points[one, 1] - points[other, 1]
+    return int(np.sqrt(across * across + up * up) + 0.5)
+
+
 def plain_decoder(distances: Distances) -> Decoder:
     """The fastest of the three forms that the distances allow, with a NumPy form for the host."""
     metric = distances.metric
@@ -70,7 +90,17 @@ def plain_decoder(distances: Distances) -> Decoder:
         return np.concatenate([total(distances.around(part)) for part in parts])
 
     if metric.tabulated:
-        return with_batch_form(length_by_table.bind(table=metric.table), lengths)
-    if metric.rounded_in_plane:
-        return with_batch_form(length_in_plane.bind(points=metric.points), lengths)
-    return with_batch_form(length_by_metric.bind(metric=metric), lengths)
+        decoder = length_by_table.with_gpu_form(sum_by_table).bind(table=metric.table)
+    elif metric.rounded_in_plane:
+        decoder = length_in_plane.with_gpu_form(sum_in_plane).bind(points=metric.points)
+    elif _adds_up_exactly(metric):
+        decoder = length_by_metric.with_gpu_form(sum_by_metric).bind(metric=metric)
+    else:
+        decoder = length_by_metric.bind(metric=metric)
+    return decoder.with_batch_form(lengths)
+
+
+def _adds_up_exactly(metric: Metric) -> bool:
+    """Whether the distances are whole, and so small that doubles add them as integers do."""
+    longest = math.pi * GEO_RADIUS if metric.rule == GEO else np.ptp(metric.points, axis=0).sum()
+    return metric.rule not in (EXACT, SPHERE) and bool(len(metric.points) * (longest + 1) < 2**53)

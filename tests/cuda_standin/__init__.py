@@ -9,6 +9,7 @@ import hashlib
 import os
 import re
 import subprocess
+import time
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
@@ -88,6 +89,11 @@ def counting():
     finally:
         take_launches()
         runtime._loader.cache_clear()
+
+
+def simulated_time(seconds_per_step):
+    """A context in which `time.perf_counter` moves only as counted launches take their steps."""
+    return patch.object(time, "perf_counter", lambda: counters().clock * seconds_per_step)
 
 
 def image_for(source, *_, counts_decoders=False):

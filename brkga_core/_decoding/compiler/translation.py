@@ -12,7 +12,7 @@ import numpy as np
 
 from brkga_core._base.errors import CompileError
 
-from ..device_code import DeviceCode
+from ..device_code import INEXACT_FUNCTIONS, DeviceCode
 from ..forms import Input
 from . import typed
 from .freezing.freezer import Freezer
@@ -22,11 +22,13 @@ from .inference.decoder import infer
 from .inference.outcomes import FeedsTheSearch
 from .inference.program import IsRecursive, NotARecord, Program, Walk
 from .places import Place, compile_error
+from .printing.emulation import emulate_doubles
 from .printing.memory import MemoryPlan
 from .printing.printer import HEADER, Printer
 from .printing.pruning import functions_under, prune
 from .printing.recursion import remove_recursion
-from .types import GENES
+from .printing.sharing import share_loops
+from .types import GENES, Floats
 
 _ONE_AT_A_TIME = threading.RLock()  # a translation changes settings of the whole interpreter
 _MORE_FRAMES = 20_000  # the walk of a loop or an inlined call lies within that of its caller
@@ -42,9 +44,10 @@ class Task:
     data: dict[str, Any]  # for its parameters after the genes
     input: Input
     n: int
-    doubles: bool = True
+    floats: Floats = Floats.DOUBLE
     checked: bool = True
     write_back: bool = True
+    shares_loops: bool = False  # whether a team of threads may
     keeps_solutions: bool = False  # to show that building them has no side effects either
 
 
@@ -81,32 +84,53 @@ def _translate(task: Task) -> Translation:
         error = compile_error(finding.refusal for finding in walk.findings + further.findings)
         raise CompileError(f"{error}\n\n{_ON_SOLUTIONS}") if program.makes_outcomes else error
     assert walk.function is not None
-    functions = functions_under(walk.function)
+    return _printed(task, program, walk.function)
+
+
+def _printed(task: Task, program: Program, entry: typed.Function) -> Translation:
+    functions = functions_under(entry)
     prune(functions)
     for function in functions:
         remove_recursion(function)
+        if task.floats is Floats.EMULATED:
+            emulate_doubles(function)
     memory = MemoryPlan(functions, task.n)
-    printer = Printer(memory, task.doubles)
+    team = share_loops(functions, memory.allocating_loops) if task.shares_loops else None
+    if team:
+        functions = list(dict.fromkeys(functions_under(team.worker) + functions_under(entry)))
+    printer = Printer(memory, task.floats, team)
     source = printer.program(functions)
-    block = Packer(program.freezer, printer.members, task.doubles).pack(
+    block = Packer(program.freezer, printer.members, program.doubles).pack(
         len(HEADER), list(printer.table)
     )
     block.view(np.int64)[: len(HEADER)] = memory.first_bytes, memory.most_bytes, block.size, 0
-    most_bytes = memory.most_bytes if memory.collects else None
-    faults = tuple(printer.faults)
     code = DeviceCode(
-        source, task.input, GENES in program.written, block, memory.first_bytes, faults, most_bytes
+        source=source,
+        input=task.input,
+        writes_back=GENES in program.written,
+        data=block,
+        scratch_bytes=memory.first_bytes,
+        faults=tuple(printer.faults),
+        most_scratch_bytes=memory.most_bytes if memory.collects else None,
+        can_interleave=True,
+        sharing=team.sharing if team else None,
+        inexact_functions=INEXACT_FUNCTIONS & _operations_in(functions),
     )
     return Translation(
         code, printer.uses_floats, functions, program.makes_outcomes, program.returns_outcomes
     )
 
 
+def _operations_in(functions: list[typed.Function]) -> set[str]:
+    statements = (each for function in functions for each in typed.statements_in(function.body))
+    return {each.operation for each in statements if isinstance(each, typed.Compute)}
+
+
 def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
     not_records: set[frozenset[str]] = set()
     needed: set[Place] = set()
     while True:
-        options = task.doubles, task.checked, task.keeps_solutions
+        options = task.floats, task.checked, task.keeps_solutions
         program = Program(Freezer(not_records), *options, needed)
         try:
             walk = _settled(program, task)

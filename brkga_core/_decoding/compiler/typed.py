@@ -141,10 +141,22 @@ class Jump:
     past: Group
 
 
+class Count(NamedTuple):
+    """How a loop counts its passes, from 0."""
+
+    counter: Variable
+    limit: Operand  # which the statements before the exit work out
+    most: float  # a bound on the limit
+    exit: If
+    end: Group  # where the exit jumps to
+    fills: bool  # whether each pass stores only to elements that no other pass touches
+
+
 @dataclass(eq=False, slots=True)
 class Loop:
     body: list[Statement]
     carried: list[Variable]  # from each pass to the next
+    count: Count | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -154,6 +166,7 @@ class Call:
     operands: tuple[Operand, ...]
     # Each variable tells whether the call has raised one of these errors, which is then cleared.
     caught: list[tuple[Variable, frozenset[type[Exception]]]] = field(default_factory=list)
+    passes_team: bool = False  # see printing/sharing.py
 
 
 Statement = Compute | Load | Store | Allocate | Perform | Check | If | Group | Jump | Loop | Call
@@ -168,6 +181,7 @@ class Function:
     in_library: bool = False
     kept_apart: bool = False
     out_of_scratch: Fault | None = None  # for its frames, if it calls itself
+    has_team: bool = False  # as a parameter
 
     def __str__(self) -> str:
         shown = _Shown()

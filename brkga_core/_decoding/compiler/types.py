@@ -30,6 +30,14 @@ class Word(Enum):
     ADDRESS = "address"
 
 
+class Floats(Enum):
+    """What a program computes Python's floats in."""
+
+    DOUBLE = "double"
+    SINGLE = "single"
+    EMULATED = "emulated"  # doubles, in integer arithmetic
+
+
 class Kind(IntEnum):
     BOOL = 0
     INT = 1

@@ -384,6 +384,7 @@ class Builder:
 
         `carried` has the variables that change from pass to pass, as far as they are known. The
         pass is walked until it shows no more of them, and their types hold what it gives them.
+        If the loop counts its passes, `one_pass` returns how.
         """
         entry, arrivals, findings = list(self.frames), len(self._arrivals), len(self.walk.findings)
         for (depth, name), type in carried.items():
@@ -395,7 +396,8 @@ class Builder:
                 self.assign(*slot, value)
             start, loop = list(self.frames), typed.Loop([], _variables(held))
             with self.into(loop.body), suppress(Unreachable):
-                one_pass()
+                count = one_pass()
+                loop.count = count if isinstance(count, typed.Count) else None
                 if self._widen(carried, start, entry, widen=attempt > 0):
                     del self._arrivals[arrivals:], self.walk.findings[findings:]
                     continue
@@ -436,21 +438,26 @@ class Builder:
         one_pass: Callable[[Value], Any],
         carried: Carried,
         live: Live | None = None,
+        fills: bool = False,
     ) -> None:
         """A pass for each index below the length, which is asked for again before each."""
         end, counter = self.junction(live), Variable(Word.INT)
         self.body.append(typed.Compute(counter, "copy", ZERO.words))
 
-        def step() -> None:
+        def step() -> typed.Count:
             limit = length()
             if known(limit) == 0:
                 self.jump(end)
             limit = limit if limit.words else fresh(COUNT)  # after an obstacle
-            type = Number(Kind.INT, 0, max(getattr(limit.type, "high", 0) - 1, 0))
+            most = getattr(limit.type, "high", 0)
+            type = Number(Kind.INT, 0, max(most - 1, 0))
             index = Value(type, (self.compute("copy", Word.INT, counter),))
             self.branch(self.test("lt", index, limit), lambda: NONE, lambda: self.jump(end))
+            exit = self.body[-1]
+            assert isinstance(exit, typed.If)
             one_pass(index)
             self.body.append(typed.Compute(counter, "next", (counter,)))
+            return typed.Count(counter, limit.word, most, exit, end.group, fills)
 
         self.block(end, lambda: self.repeat(step, carried))
 

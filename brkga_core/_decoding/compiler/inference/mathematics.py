@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any
 
 from ..library import numbers as library
+from ..library import series
 from ..library.array_methods import bit_count, bit_length
 from ..places import Obstacle
 from ..typed import Value
-from ..types import Kind, Label, Number
+from ..types import Floats, Kind, Label, Number
 from . import numbers
 from .builder import ZERO
 from .classes import is_array
@@ -61,6 +62,8 @@ def _pow(context: Context, base: Value, exp: Value, mod: Value = NONE) -> Value:
 
 
 def _of_one(name: str, context: Context, x: Value) -> Value:
+    if context.program.floats is Floats.EMULATED and name in ("cos", "acos"):
+        return context.apply(getattr(series, name), x)
     return numbers.maths(context, name, [x], raises=True)
 
 

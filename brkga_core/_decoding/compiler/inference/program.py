@@ -11,7 +11,19 @@ from ..freezing.freezer import Freezer
 from ..lowering.statements import lower
 from ..places import Place, Refusal
 from ..typed import Datum, Literal, Operand, Root, Value
-from ..types import NEVER, Kind, Label, Layout, Number, Static, Type, Word, between, words_of
+from ..types import (
+    NEVER,
+    Floats,
+    Kind,
+    Label,
+    Layout,
+    Number,
+    Static,
+    Type,
+    Word,
+    between,
+    words_of,
+)
 
 # Facts about a layout that a walk may rely on, besides the types of its fields.
 FIELD_NAMES, IS_LOCAL, FROZEN_COUNT = "#names", "#local", "#frozen"
@@ -63,14 +75,15 @@ class Program:
     def __init__(
         self,
         freezer: Freezer,
-        doubles: bool,
+        floats: Floats,
         checked: bool,
         keeps_solutions: bool,
         needed: set[Place],
     ) -> None:
         """`needed` has the statements that seem only to feed a solution, and may do more."""
         self.freezer = freezer
-        self.doubles = doubles
+        self.floats = floats
+        self.doubles = floats is not Floats.SINGLE
         self.checked = checked
         self.keeps_solutions = keeps_solutions
         self.makes_outcomes = self.returns_outcomes = False

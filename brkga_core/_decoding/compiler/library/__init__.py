@@ -11,6 +11,7 @@ lists, deques, tables, dicts, sets
 sorting     the stable sort, and bisect
 heaps       heapq
 numbers     the parts of math and statistics that C lacks
+series      those that a device lacks where doubles are emulated
 arrays      the parts of NumPy that are algorithms rather than expressions, with
             array_parts, array_search and array_methods
 """

@@ -23,11 +23,13 @@ typedef struct {
   i64 size, used, clock;
   u64 lowest;  // the first block that this pass has stored an address in; 0 if holes have changed
   i32 next_hole, unscanned;  // the first blocks of two lists, by their units; 0 if there is none
+  PY_INTERLEAVING
 } py_heap;
+typedef struct { u64 value; } py_bits;
 typedef struct { i64 birth, trigger, top; u64 outer_lowest; } py_loop;
 
-#define PY_HEADER(unit) PY_AT(py_header, heap->start, unit)
-#define PY_BITS ((GLOBAL u64 *)(heap->start + heap->size))
+#define PY_HEADER(unit, member) PY_MEMBER(py_header, heap->start, unit, member)
+#define PY_BITS(word) PY_MEMBER(py_bits, heap->start + heap->size, word, value)
 
 PY_FUNCTION void py_open(GLOBAL const u8 *data, py_heap *heap) {
   heap->size = (PY_SCRATCH_BYTES - PY_SCRATCH_BYTES / 128 - 8) & -PY_UNIT;
@@ -40,9 +42,9 @@ PY_FUNCTION void py_open(GLOBAL const u8 *data, py_heap *heap) {
 PY_FUNCTION void py_close(GLOBAL const u8 *data, py_heap *heap) { PY_ALLOW(heap->start, heap->size); }
 
 PY_UNWATCHED DEVICE void py_set_header(py_heap *heap, i64 at, i64 bytes, i64 birth) {
-  PY_HEADER(at / PY_UNIT).units = (i32)(bytes / PY_UNIT);
-  PY_HEADER(at / PY_UNIT).next = 0;
-  PY_HEADER(at / PY_UNIT).birth = birth;
+  PY_HEADER(at / PY_UNIT, units) = (i32)(bytes / PY_UNIT);
+  PY_HEADER(at / PY_UNIT, next) = 0;
+  PY_HEADER(at / PY_UNIT, birth) = birth;
 }
 
 // What is left of the hole counts as used, until a collection finds it.
@@ -56,8 +58,8 @@ PY_UNWATCHED BRKGA_APART bool py_find_hole(py_heap *heap, i64 bytes) {
   while (heap->end - heap->top < bytes && heap->next_hole) {
     py_leave_hole(heap);
     heap->top = (i64)heap->next_hole * PY_UNIT;
-    heap->end = heap->top + (i64)PY_HEADER(heap->next_hole).units * PY_UNIT;
-    heap->next_hole = PY_HEADER(heap->next_hole).next;
+    heap->end = heap->top + (i64)PY_HEADER(heap->next_hole, units) * PY_UNIT;
+    heap->next_hole = PY_HEADER(heap->next_hole, next);
   }
   return heap->end - heap->top >= bytes;
 }
@@ -117,19 +119,19 @@ PY_FUNCTION void py_take_back(GLOBAL const u8 *data, py_heap *heap, const py_loo
 }
 
 PY_UNWATCHED DEVICE void py_mark(py_heap *heap, i32 unit) {
-  PY_HEADER(unit).birth |= PY_IS_KEPT;
-  if (PY_HEADER(unit).birth & PY_HOLDS_ADDRESSES)
-    PY_HEADER(unit).next = heap->unscanned, heap->unscanned = unit;
+  PY_HEADER(unit, birth) |= PY_IS_KEPT;
+  if (PY_HEADER(unit, birth) & PY_HOLDS_ADDRESSES)
+    PY_HEADER(unit, next) = heap->unscanned, heap->unscanned = unit;
 }
 
 // Notes where the blocks start, and keeps those that are older than the loop.
 PY_UNWATCHED BRKGA_APART void py_start_collection(py_heap *heap, const py_loop *loop) {
   py_leave_hole(heap);
   const i32 units = (i32)(heap->size / PY_UNIT);
-  for (i32 word = 0; word <= (units - 1) / 64; ++word) PY_BITS[word] = 0;
-  for (i32 unit = 1; unit < units; unit += PY_HEADER(unit).units) {
-    PY_BITS[unit / 64] |= (u64)1 << unit % 64;
-    if (PY_HEADER(unit).birth && PY_HEADER(unit).birth < loop->birth) py_mark(heap, unit);
+  for (i32 word = 0; word <= (units - 1) / 64; ++word) PY_BITS(word) = 0;
+  for (i32 unit = 1; unit < units; unit += PY_HEADER(unit, units)) {
+    PY_BITS(unit / 64) |= (u64)1 << unit % 64;
+    if (PY_HEADER(unit, birth) && PY_HEADER(unit, birth) < loop->birth) py_mark(heap, unit);
   }
 }
 
@@ -139,19 +141,19 @@ PY_UNWATCHED BRKGA_APART void py_keep(py_heap *heap, py_address address) {
   // From the unit before, since the address of a block with no items is that of the next header.
   const i32 unit = (i32)(offset / PY_UNIT) - 1;
   i32 word = unit / 64;
-  u64 bits = PY_BITS[word] & (~(u64)0 >> (63 - unit % 64));
-  while (!bits) bits = PY_BITS[--word];
+  u64 bits = PY_BITS(word) & (~(u64)0 >> (63 - unit % 64));
+  while (!bits) --word, bits = PY_BITS(word);
   const i32 header = word * 64 + 63 - BRKGA_LEADING_ZEROS(bits);
-  if (PY_HEADER(header).birth && !(PY_HEADER(header).birth & PY_IS_KEPT)) py_mark(heap, header);
+  if (PY_HEADER(header, birth) && !(PY_HEADER(header, birth) & PY_IS_KEPT)) py_mark(heap, header);
 }
 
 PY_UNWATCHED DEVICE void py_scan(GLOBAL const u8 *data, py_heap *heap) {
   while (heap->unscanned) {
     const i32 unit = heap->unscanned;
-    heap->unscanned = PY_HEADER(unit).next;
-    const i64 end = 2 * ((i64)unit + PY_HEADER(unit).units);
+    heap->unscanned = PY_HEADER(unit, next);
+    const i64 end = 2 * ((i64)unit + PY_HEADER(unit, units));
     for (i64 word = 2 * ((i64)unit + 1); word < end; ++word)
-      py_keep(heap, PY_ADDRESS(PY_AT(i64, heap->start, word)));
+      py_keep(heap, PY_ADDRESS(PY_MEMBER(py_bits, heap->start, word, value)));
   }
 }
 
@@ -160,19 +162,19 @@ PY_UNWATCHED DEVICE void py_sweep(py_heap *heap) {
   i32 last_hole = 0;
   heap->used = heap->next_hole = 0;
   for (i32 unit = 1, units; unit < heap->size / PY_UNIT; unit += units) {
-    units = PY_HEADER(unit).units;
-    if (PY_HEADER(unit).birth & PY_IS_KEPT) {
-      PY_HEADER(unit).birth -= PY_IS_KEPT;
+    units = PY_HEADER(unit, units);
+    if (PY_HEADER(unit, birth) & PY_IS_KEPT) {
+      PY_HEADER(unit, birth) -= PY_IS_KEPT;
       heap->used += (i64)units * PY_UNIT;
       continue;
     }
-    PY_FORBID(&PY_HEADER(unit), (i64)units * PY_UNIT);
-    if (last_hole && last_hole + PY_HEADER(last_hole).units == unit) {
-      PY_HEADER(last_hole).units += units;
+    PY_FORBID(heap->start + (i64)unit * PY_UNIT, (i64)units * PY_UNIT);
+    if (last_hole && last_hole + PY_HEADER(last_hole, units) == unit) {
+      PY_HEADER(last_hole, units) += units;
       continue;
     }
     py_set_header(heap, (i64)unit * PY_UNIT, (i64)units * PY_UNIT, 0);
-    if (last_hole) PY_HEADER(last_hole).next = unit;
+    if (last_hole) PY_HEADER(last_hole, next) = unit;
     else heap->next_hole = unit;
     last_hole = unit;
   }

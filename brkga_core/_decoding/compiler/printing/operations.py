@@ -12,6 +12,7 @@ _OF_SUPPORT = (
 )  # fmt: skip
 # The drivers' own versions of these are exact too, but a compiler cannot always vectorise them.
 _EXACT = ("sqrt", "floor", "ceil", "trunc", "rint", "fabs")
+_WORDS = ("int", "float", "address")
 
 _TEMPLATES = {
     **{name: f"{{0}} {symbol} {{1}}" for name, symbol in _SYMBOLS.items()},
@@ -41,12 +42,28 @@ _TEMPLATES = {
     "serial": "PY_OFFSET({0}) >> 3",
     "forget_passes": "py_forget_passes(heap)",
     "has_tuned_sort": "PY_HAS_TUNED_SORT",
+    # See sharing.py and team.h.
+    "has_team": "team != 0",
+    "pause": "return",
+    "is_running": "!team || team->board->part == 0",
+    "post_part": "team->board->part = {0}",
+    "posted_part": "team->board->part",
+    "lane": "team->lane",
+    "lanes": "PY_LANES",
+    "give_sum": "team->board->sums[{0}][team->lane] = {1}",
+    "add_teams_sum": "py_add({0}, team->board->sums[{1}][0])",
+    "team_succeeded": "team->board->sums[BRKGA_SUMS][0] == 0",
+    **{f"keep_{word}": f"team->kept[{{0}}].{word}_word = {{1}}" for word in _WORDS},
+    **{f"kept_{word}": f"team->kept[{{0}}].{word}_word" for word in _WORDS},
+    **{f"post_{word}": f"team->board->posted[{{0}}].{word}_word = {{1}}" for word in _WORDS},
+    **{f"posted_{word}": f"team->board->posted[{{0}}].{word}_word" for word in _WORDS},
 }
 
 
 def printed(operation: str, operands: list[str]) -> str:
     if operation in _TEMPLATES:
         return _TEMPLATES[operation].format(*operands)
-    function = f"py_{operation}" if operation in _OF_SUPPORT else operation  # or else C's own
+    is_ours = operation in _OF_SUPPORT or operation.startswith("soft_")
+    function = f"py_{operation}" if is_ours else operation  # or else C's own
     function = f"BRKGA_EXACT({function})" if operation in _EXACT else function
     return f"{function}({', '.join(operands)})"

@@ -4,14 +4,17 @@ import math
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from ...device_code import ENTRY, c_type
 from .. import typed
 from ..freezing.packing import Members, storage
 from ..places import Fault
 from ..typed import Datum, Element, Field, Literal, Operand, Statement, Variable, statements_in
-from ..types import LEAST, Layout, Word, words_of
+from ..types import LEAST, Floats, Layout, Word, words_of
 from . import operations
 from .memory import MemoryPlan, carried_addresses, holds_addresses
+from .sharing import Team
 
 #: The words that open the data, as macros of support.h name them.
 HEADER = ("SCRATCH_BYTES", "MOST_SCRATCH_BYTES", "DATA_BYTES", "ZERO")
@@ -25,8 +28,8 @@ _SHORT_FUNCTION, _MOST_INLINED_LINES = 60, 4000
 class Printer:
     """Prints a program. Then it has what the text refers to: faults, structs and the table."""
 
-    def __init__(self, memory: MemoryPlan, doubles: bool) -> None:
-        self.memory, self.doubles = memory, doubles
+    def __init__(self, memory: MemoryPlan, floats: Floats, team: Team | None) -> None:
+        self.memory, self.floats, self._team = memory, floats, team
         self.faults: dict[Fault, int] = {}
         self.table: dict[Datum, int] = {}
         self.members: Members = {}
@@ -56,7 +59,7 @@ class Printer:
         if isinstance(what, Layout):
             self.members.setdefault(what.root, [])
             return f"{_identifier(what.cls.__name__)}_struct{list(self.members).index(what.root)}"
-        element = c_type(storage(what.dtype, self.doubles))
+        element = c_type(storage(what.dtype, self.floats is not Floats.SINGLE))
         name = f"py_{'frozen' if what.frozen else 'element'}_{element}"
         self._elements[name] = element
         return name
@@ -79,6 +82,12 @@ class Printer:
     def _headers(self) -> list[str]:
         macros = [f"#define PY_{name} PY_INT_AT({at})" for at, name in enumerate(HEADER)]
         names = ["support.h", "heap.h" if self.memory.collects else "stack.h"]
+        if self.floats is Floats.EMULATED:
+            macros.append("#define PY_EMULATES_DOUBLES")
+        names.append("soft_doubles.h" if self.floats is Floats.EMULATED else "floats.h")
+        if self._team:
+            macros.append(f"#define PY_KEPT_WORDS {self._team.kept_words}")
+            names.append("team.h")
         return [*macros, *(Path(__file__).with_name(n).read_text(encoding="utf-8") for n in names)]
 
     def _structs(self) -> list[str]:
@@ -107,6 +116,8 @@ class Printer:
                 calls[name] <= 1 or lines <= _SHORT_FUNCTION or is_cheap
             ):
                 qualifier, inlined_lines[name] = "BRKGA_INLINE", lines
+            if not calls[name]:
+                qualifier = "PY_OUTERMOST"
             definitions.append(f"{qualifier} void {name}{text}")
         return definitions
 
@@ -120,13 +131,21 @@ class Printer:
         lines = [
             f"{ENTRY} {{",
             "py_heap heap = {scratch};",
-            *(["py_open(data, &heap);"] if self.memory.allocates else []),
+            "PY_INTERLEAVE(heap);",
+            *(["if (PY_LEADS) py_open(data, &heap);"] if self.memory.allocates else []),
             f"{_C_TYPES[word]} fitness = 0;",
-            f"{self.names[decoder]}(data, &heap, fault, (py_address)genes, n, &fitness);",
+            self._first_call(decoder),
             *(["py_close(data, &heap);"] if self.memory.allocates else []),
             f"return {bits}(fitness);",
         ]
         return "\n  ".join(lines) + "\n}\n"
+
+    def _first_call(self, decoder: typed.Function) -> str:
+        context = "data, &heap, fault, PY_TEAM" if self._team else "data, &heap, fault"
+        call = f"{self.names[decoder]}({context}, (py_address)genes, n, &fitness)"
+        if self._team:
+            return f"PY_AS_A_TEAM({call}, {self.names[self._team.worker]}({context}));"
+        return f"{call};"
 
 
 class _FunctionPrinter:
@@ -146,7 +165,8 @@ class _FunctionPrinter:
         parameters += [f"{_C_TYPES[each.word]} *r{at}" for at, each in enumerate(results)]
         lines = self._lines(function.body)
         lines += [f"  *r{at} = {self._operand(each)};" for at, each in enumerate(results)]
-        header = f"({', '.join(['PY_CONTEXT', *parameters])}) {{"
+        context = "PY_CONTEXT, py_team *team" if function.has_team else "PY_CONTEXT"
+        header = f"({', '.join([context, *parameters])}) {{"
         return "\n".join([header, *self._declarations(), *lines, "}\n"])
 
     def _declarations(self) -> list[str]:
@@ -179,9 +199,12 @@ class _FunctionPrinter:
             case typed.Load(target, what, address, index):
                 word = self._place(what, address, index)
                 value = f"PY_ADDRESS({word})" if target.word == Word.ADDRESS else word
+                value = f"PY_OF_SINGLE({word})" if _is_single(what) else value
                 return [f"{show(target)} = {value};"]
             case typed.Store(what, address, index, stored):
                 place = self._place(what, address, index)
+                if _is_single(what):
+                    return [f"{place} = PY_TO_SINGLE({show(stored)});"]
                 if stored.word != Word.ADDRESS:
                     return [f"{place} = {show(stored)};"]
                 noting = f"py_note_store(heap, {show(address)});"
@@ -194,8 +217,10 @@ class _FunctionPrinter:
                 first, second, *_ = *map(show, operands), "0", "0"
                 return [f"PY_FAIL_IF({show(failed)}, {self._code(fault)}, {first}, {second});"]
             case typed.Call(targets, function, operands):
+                team = ["team" if statement.passes_team else "0"] if function.has_team else []
                 given = [
                     "data, heap, fault",
+                    *team,
                     *map(show, operands),
                     *(f"&{show(t)}" for t in targets),
                 ]
@@ -245,7 +270,9 @@ class _FunctionPrinter:
         printer = self._printer
         struct = printer.struct(what.layout if isinstance(what, Field) else what)
         member = printer.member(what) if isinstance(what, Field) else "value"
-        return f"PY_AT({struct}, {self._operand(address)}, {self._operand(index)}).{member}"
+        item = f"{struct}, {self._operand(address)}, {self._operand(index)}"
+        is_data = not what.layout.root.local if isinstance(what, Field) else what.frozen
+        return f"PY_AT({item}).{member}" if is_data else f"PY_MEMBER({item}, {member})"
 
     def _code(self, fault: Fault) -> int:
         return self._printer.faults.setdefault(fault, len(self._printer.faults) + 1)
@@ -257,8 +284,17 @@ class _FunctionPrinter:
         if isinstance(operand, Variable):
             return self._variables.setdefault(operand, f"v{len(self._variables)}")
         if isinstance(operand, Literal):
-            return _literal(operand)
+            is_emulated = self._printer.floats is Floats.EMULATED and operand.word == Word.FLOAT
+            return _literal(_bits_of(operand) if is_emulated else operand)
         return self._data.setdefault(operand, f"d{len(self._data)}")
+
+
+def _is_single(what: Field | Element) -> bool:
+    return isinstance(what, Element) and what.dtype == np.float32
+
+
+def _bits_of(literal: Literal) -> Literal:
+    return Literal(int(np.float64(literal.value).view(np.int64)), Word.INT)
 
 
 def _literal(literal: Literal) -> str:

@@ -7,6 +7,7 @@ from collections import Counter
 
 from .. import typed
 from ..typed import Operand, Statement, Variable, statements_in
+from .flow import read_by
 
 
 def functions_under(entry: typed.Function) -> list[typed.Function]:
@@ -40,23 +41,6 @@ def prune(functions: list[typed.Function]) -> None:
         kept[function] = [each in used for each in function.parameters]
         if function is not functions[-1]:
             function.parameters = [each for each in function.parameters if each in used]
-
-
-def read_by(statement: Statement) -> tuple[Operand, ...]:
-    match statement:
-        case typed.Compute() | typed.Call() | typed.Perform():
-            return statement.operands
-        case typed.Load():
-            return statement.address, statement.index
-        case typed.Store():
-            return statement.address, statement.index, statement.value
-        case typed.Check():
-            return statement.failed, *statement.operands
-        case typed.Allocate():
-            return (statement.count,)
-        case typed.If():
-            return (statement.test,)
-    return ()
 
 
 def _used(statements: list[Statement], results: tuple[Operand, ...]) -> set[Operand]:

@@ -5,13 +5,12 @@ the function's start. A return goes back to the place that the frame names.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from .. import typed
 from ..places import Fault
-from ..typed import Compute, Field, Literal, Operand, Statement, Variable, statements_in
+from ..typed import Compute, Field, Literal, Operand, Statement, Variable
 from ..types import FLOAT, GREATEST, INT, Layout, Reference, Type, Word
-from .pruning import read_by
+from .flow import Flow
 
 _ZERO, _ONE = Literal(0, Word.INT), Literal(1, Word.INT)
 _NOWHERE = Literal(0, Word.ADDRESS)
@@ -29,7 +28,7 @@ def remove_recursion(function: typed.Function) -> None:
 class _Rewriter:
     def __init__(self, function: typed.Function, out_of_scratch: Fault) -> None:
         self._function, self._out_of_scratch = function, out_of_scratch
-        self._statements = list(statements_in(function.body))
+        self._flow = Flow(function)
         self._layout = Layout(Frame, local=True)
         self._frame, self._spare = Variable(Word.ADDRESS), Variable(Word.ADDRESS)  # two lists
         self._results = [Variable(word.word) for word in function.result.words]
@@ -37,7 +36,7 @@ class _Rewriter:
 
     def rewrite(self) -> None:
         function = self._function
-        own = [each for each in self._first_set() if each not in function.parameters]
+        own = [each for each in self._flow.first_set if each not in function.parameters]
         cleared = [
             Compute(v, "copy", (Literal(0, v.word),)) for v in (*own, self._frame, self._spare)
         ]
@@ -77,7 +76,8 @@ class _Rewriter:
         return new
 
     def _call(self, call: typed.Call, loops: list[typed.Loop]) -> list[Statement]:
-        saved = {f"{v.word.value}{at}": v for at, v in enumerate(self._needed_after(call, loops))}
+        needed = self._flow.needed_after(call, loops)
+        saved = {f"{v.word.value}{at}": v for at, v in enumerate(needed)}
         number, place = Literal(len(self._places), Word.INT), typed.Group()
         self._places.append(place)
         held = [Variable(each.word) for each in call.operands]
@@ -108,30 +108,6 @@ class _Rewriter:
         rest = Variable(Word.ADDRESS)
         relinking = [self._load(rest, "next", source), self._store("next", target, source)]
         return [*relinking, *_copies([target, source], [source, rest])]
-
-    def _needed_after(self, call: typed.Call, loops: list[typed.Loop]) -> list[Variable]:
-        """Those that are set before it; and read later, or in a next pass of a loop around it."""
-        statements, first_set = self._statements, self._first_set()
-        at = statements.index(call)
-        read = {each for later in statements[at + 1 :] for each in read_by(later)}
-        read |= set(self._function.result.words)
-        for loop in loops:
-            start = statements.index(loop)
-            inside = {each for earlier in statements[start : at + 1] for each in read_by(earlier)}
-            read |= {each for each in inside if first_set.get(each, start) < start}
-            read |= set(loop.carried)
-        return [
-            variable for variable, first in first_set.items() if first < at and variable in read
-        ]
-
-    def _first_set(self) -> dict[Any, int]:
-        """The position of the first statement that sets each variable."""
-        found: dict[Variable, int] = dict.fromkeys(self._function.parameters, -1)
-        for at, statement in enumerate(self._statements):
-            targets = getattr(statement, "targets", None) or [getattr(statement, "target", None)]
-            for target in filter(None, targets):
-                found.setdefault(target, at)
-        return found
 
     def _field(self, name: str, word: Word) -> Field:
         types: dict[Word, Type] = {

@@ -2,7 +2,7 @@
 
 #define PY_LINE 64  // every array starts a cache line, and the first line is the fence's
 
-typedef struct { py_address start; i64 top, end, gap; } py_heap;
+typedef struct { py_address start; i64 top, end, gap; PY_INTERLEAVING } py_heap;
 typedef i64 py_loop;  // the top when it started
 
 PY_FUNCTION void py_open(GLOBAL const u8 *data, py_heap *heap) {

@@ -1,6 +1,19 @@
 // Python's arithmetic and objects, for translated decoders. Integers wrap around at 64 bits.
 
-#if BRKGA_DOUBLES
+#ifdef PY_EMULATES_DOUBLES  // see soft_doubles.h
+#define f64 i64
+#define PY_OF_SINGLE py_soft_of_single
+#define PY_TO_SINGLE py_soft_to_single
+#else
+#define PY_OF_SINGLE(x) x
+#define PY_TO_SINGLE(x) x
+#endif
+
+#if defined(PY_EMULATES_DOUBLES)
+typedef i64 py_float;
+#define PY_FLOAT_MEMBER(name) py_float name
+#define py_fitness_of_float (u64)
+#elif BRKGA_DOUBLES
 typedef f64 py_float;
 #define PY_FLOAT_MEMBER(name) py_float name
 #define PY_FLOAT(literal) literal
@@ -31,6 +44,41 @@ typedef GLOBAL u8 *py_address;
 #define PY_OFFSET(address) ((i64)((u64)(address) - (u64)data))
 #define PY_AT(type, address, index) ((GLOBAL type *)(address))[index]
 
+// Where the rows of a group are interleaved, a row's genes and scratch memory only seem to be one
+// stretch of bytes. After each of its words lies a gap, which holds those of the other rows.
+#if BRKGA_INTERLEAVED
+#define PY_INTERLEAVING u64 own_start, own_bytes, gap_words;
+#define PY_INTERLEAVE(heap)                                \
+  heap.own_start = (u64)genes, heap.gap_words = width - 1, \
+  heap.own_bytes = (u64)scratch - (u64)genes + PY_SCRATCH_BYTES
+#define PY_GAPS_BEFORE(place) \
+  py_gaps_before((u64)(place) - heap->own_start, heap->own_bytes, heap->gap_words)
+PY_FUNCTION u64 py_gaps_before(u64 offset, u64 own_bytes, u64 gap_words) {
+  const bool is_own = offset < own_bytes;  // or else it is in the data, which has no gaps
+  return (offset & ~(u64)7) * gap_words * is_own;
+}
+#define PY_MEMBER(type, address, index, member) \
+  PY_AT(type, (address) + PY_GAPS_BEFORE(&PY_AT(type, address, index).member), index).member
+#else
+#define PY_INTERLEAVING
+#define PY_INTERLEAVE(heap)
+#define PY_GAPS_BEFORE(place) 0
+#define PY_MEMBER(type, address, index, member) PY_AT(type, address, index).member
+#endif
+
+// PoCL's analysis of a kernel with barriers can recur without end, unless the decoder stays out.
+#if BRKGA_POCL && (BRKGA_TEAM || BRKGA_INTERLEAVED)
+#define PY_OUTERMOST BRKGA_APART
+#else
+#define PY_OUTERMOST BRKGA_INLINE
+#endif
+
+#if BRKGA_TEAM
+#define PY_LEADS (BRKGA_THREAD == 0)
+#else
+#define PY_LEADS 1
+#endif
+
 // The table that opens the data.
 typedef struct { i64 value; } py_table_int;
 typedef struct { PY_FLOAT_MEMBER(value); } py_table_float;
@@ -40,7 +88,7 @@ typedef struct { PY_FLOAT_MEMBER(value); } py_table_float;
 
 // Memory is used again for other types. A compiler that takes it for granted that types never
 // overlap might then reorder the old and new uses, but not across a byte at an unknown place.
-#define PY_FENCE() (heap->start[PY_ZERO] = 0)
+#define PY_FENCE() (heap->start[PY_ZERO + PY_GAPS_BEFORE(heap->start)] = 0)
 
 // A sanitizer is told which bytes are in use, or else it would see one block of scratch memory.
 #if defined(__SANITIZE_ADDRESS__) || defined(PY_SANITIZE)
@@ -91,21 +139,6 @@ PY_FUNCTION i64 py_pow(i64 base, i64 exponent) {
   return power;
 }
 
-PY_FUNCTION py_float py_float_mod(py_float a, py_float b) {
-  const py_float rest = fmod(a, b);
-  if (rest == 0) return copysign((py_float)0, b);
-  return (rest < 0) != (b < 0) ? rest + b : rest;
-}
-
-// Not floor(a / b), which gives 10 for 1 // 0.1 where Python gives 9.
-PY_FUNCTION py_float py_float_floordiv(py_float a, py_float b) {
-  const py_float rest = fmod(a, b);
-  const py_float quotient = (a - rest) / b - (rest != 0 && (rest < 0) != (b < 0));
-  if (quotient == 0) return copysign((py_float)0, a / b);
-  const py_float whole = floor(quotient);
-  return quotient - whole > PY_FLOAT(0.5) ? whole + 1 : whole;
-}
-
 PY_FUNCTION i64 py_from_end(i64 index, i64 length) { return index < 0 ? index + length : index; }
 
 PY_FUNCTION i64 py_range_length(i64 start, i64 stop, i64 step) {
@@ -121,45 +154,6 @@ PY_FUNCTION i64 py_slice_end(i64 index, i64 length, i64 step) {
 
 PY_FUNCTION i64 py_capped_product(i64 a, i64 b) {
   return (a | b) >> 31 && a && b ? (i64)PY_MOST_ITEMS : py_mul(a, b);
-}
-
-// Has the sign of whole - real, even where the integer has more bits than a float.
-PY_FUNCTION py_float py_excess(i64 whole, py_float real) {
-  if ((py_float)whole != real) return (py_float)whole - real;
-  return real >= PY_LIMIT ? -1 : (py_float)(whole - (i64)real);
-}
-
-#if BRKGA_DOUBLES
-// For a whole number from -1022 to 1023. Added to 2^52, it lies in the lowest bits.
-PY_FUNCTION f64 py_power_of_two(f64 exponent) {
-  union { f64 value; u64 bits; } word;
-  word.value = exponent + (4503599627370496.0 + 1023);
-  word.bits <<= 52;
-  return word.value;
-}
-
-// With no branch or table. x = k ln 2 + r, where r is small enough for Taylor's series, and ln 2 is
-// in two parts, of which the first times k is exact. The error is below the last place.
-PY_FUNCTION f64 py_exp_in_a_loop(f64 given) {
-  const f64 x = given < -750 ? -750 : given > 750 ? 750 : given;
-  const f64 rounder = 6755399441055744.0, k = (x * 1.4426950408889634 + rounder) - rounder;
-  const f64 r = (x - k * 0.6931471803691238) - k * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
-  const f64 low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
-  const f64 middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-  const f64 high = (1.0 / 3628800 + r * (1.0 / 39916800)) +
-                   r2 * (1.0 / 479001600 + r * (1.0 / 6227020800.0));
-  const f64 series = 1 + (r + r2 * (low + r4 * (middle + r4 * high)));
-  const f64 part = (k / 2 + rounder) - rounder;  // in two steps, to reach 0 and infinity
-  return series * py_power_of_two(part) * py_power_of_two(k - part);
-}
-#else
-#define py_exp_in_a_loop exp
-#endif
-
-// A float's hash code, as in freezing/tables.py. That of a whole number is the number.
-PY_FUNCTION i64 py_float_code(py_float x) {
-  if (!(fabs(x) < PY_LIMIT / 2)) return 0;
-  return (i64)floor(x) + (i64)((x - floor(x)) * 16777216);
 }
 
 PY_FUNCTION py_address py_aligned(py_address start) { return start + ((0 - (u64)start) & 63); }

@@ -67,13 +67,16 @@ def assign(context: Context, array: Value, index: Value, value: Value) -> Value:
             elementwise.apart_from(context, p, array) if is_sequence(p.type) else p for p in parts
         ]
         chosen = _select(context, array, parts)
+        is_view = isinstance(chosen, Value)  # index arrays may name an element twice
         if isinstance(chosen, Value):
             chosen = _Selection(chosen, lengths_of(chosen), lambda indices: indices)
         source, locate = chosen.source, chosen.locate
         get = elementwise.fitted(context, given, chosen.lengths)
-        views.for_each(
-            context, chosen.lengths, lambda i: views.put(context, source, locate(i), get(i))
-        )
+
+        def store(indices: Indices) -> None:
+            views.put(context, source, locate(indices), get(indices))
+
+        views.for_each(context, chosen.lengths, store, fills=is_view)
         return NONE
 
     return _with_parts(context, index, write)

@@ -200,12 +200,17 @@ def will_change(context: Context, array: Value) -> None:
     context.changes += 1
 
 
-def for_each(context: Context, lengths: Sequence[Value], work: Callable[[Indices], Any]) -> None:
+def for_each(
+    context: Context, lengths: Sequence[Value], work: Callable[[Indices], Any], fills: bool = False
+) -> None:
+    """It `fills` if the work stores to an element of its own, and reads none that is stored."""
+
     def nest(indices: Indices) -> None:
         if len(indices) == len(lengths):
             work(indices)
         else:
-            context.counted(lambda: lengths[len(indices)], lambda at: nest([*indices, at]), {})
+            length = lengths[len(indices)]
+            context.counted(lambda: length, lambda at: nest([*indices, at]), {}, fills=fills)
 
     nest([])
 
@@ -233,9 +238,11 @@ def computed(
 
 def copied(context: Context, array: Value) -> Value:
     made = allocate(context, dtype_of(array), lengths_of(array))
-    for_each(
-        context, lengths_of(made), lambda at: put(context, made, at, element(context, array, at))
-    )
+
+    def copy(indices: Indices) -> None:
+        put(context, made, indices, element(context, array, indices))
+
+    for_each(context, lengths_of(made), copy, fills=True)
     return made
 
 
