@@ -137,6 +137,9 @@ class Backend(ABC):
     #: Whether `evolve` can breed by moves. It then keeps a `MovesState` for each population, which
     #: `init` empties, `mark` and `rewind` cover, and another selection leaves undefined.
     knows_moves: ClassVar[bool] = False
+    #: Whether its random numbers are not the reference's. A seed then gives other answers than on
+    #: the built-in backends, and the conformance checks of level 2 are skipped.
+    has_own_generator: ClassVar[bool] = False
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup

@@ -2,6 +2,7 @@ import math
 import os
 import signal
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from brkga_core._cli import main
 from brkga_core._engine import queueing
 from brkga_core._engine.interrupts import Interrupts
+from brkga_core.backends.opencl import OpenClBackend
 
 from . import cuda_standin
 from .support import PLACES, Clock, usable
@@ -115,6 +117,13 @@ def native():
 @pytest.fixture
 def opencl():
     return usable("opencl-cpu")
+
+
+@pytest.fixture
+def no_doubles(opencl, monkeypatch):
+    """The OpenCL devices say that they have none."""
+    found = [replace(device, doubles=False) for device in OpenClBackend.devices()]
+    monkeypatch.setattr(OpenClBackend, "devices", lambda: found)
 
 
 @pytest.fixture

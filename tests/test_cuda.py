@@ -7,15 +7,18 @@ import subprocess
 import sys
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 import brkga_core as brkga
+from brkga_core._decoding.device_code import Arrangement
 from brkga_core.backends import kernels
 from brkga_core.backends.cuda import nvrtc
 from brkga_core.backends.device.gpu_shape import GpuShape
 from brkga_core.conformance import CHECKS, Subject
+from brkga_core.conformance._arithmetic import _compiled_chaos
 from brkga_core.conformance._samples import compiled_order
 from brkga_core.decoders._registry import PROBLEMS, problem_class
 
@@ -52,7 +55,10 @@ def test_the_core_kernels_compile_and_spill_nothing(major, architecture):
 def test_every_built_in_decoder_compiles_for_real_cards(problem):
     instance = problem_class(problem).generate(750 if problem == "tsp" else 12, seed=1)
     methods = [instance.method(name) for name in instance.decoders[:3]]
-    for source in {GpuShape.sources(CARD, m.decoder.device_code(m.n, True))[-1] for m in methods}:
+    codes = [method.decoder.device_code(method.n, True, for_gpu=True) for method in methods]
+    arranged = [replace(code, arrangement=Arrangement.INTERLEAVED) for code in codes]
+    arranged += [replace(c, arrangement=Arrangement.TEAM) if c.sharing else c for c in codes]
+    for source in {GpuShape.sources(CARD, code)[-1] for code in arranged}:
         for major, architecture in TARGETS:
             assert nvrtc.installed(major).compile(source, architecture).image[:4] == b"\x7fELF"
 
@@ -64,6 +70,14 @@ def test_nvrtc_names_the_line_of_an_error_and_serves_newer_cards(major):
     with pytest.raises(nvrtc.CompilerLog, match=r"\(2\).*missing"):
         compiler.compile("__global__ void f() {\n missing(); }", 86)
     assert b".entry" in compiler.compile("__global__ void f() {}", 990).image
+
+
+@pytest.mark.parametrize("major", [12, 13])
+def test_nvrtc_fuses_nothing_unless_our_option_is_dropped(major, monkeypatch):
+    source = GpuShape.sources(CARD, _compiled_chaos().device_code(9, True))[-1]
+    assert b"fma." not in nvrtc.installed(major).compile(source, 990).image
+    monkeypatch.setattr(nvrtc, "_OPTIONS", [o for o in nvrtc._OPTIONS if o != "--fmad=false"])
+    assert b"fma." in nvrtc.installed(major).compile(source, 990).image
 
 
 INSTALL_12, INSTALL_13 = 'pip install "nvidia-cuda-nvrtc-cu12==12.*"', '"nvidia-cuda-nvrtc==13.*"'

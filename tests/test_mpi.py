@@ -56,6 +56,41 @@ def test_any_number_of_ranks_resumes_any_other_to_the_one_answer(tmp_path, n, se
     assert accounts == json.loads(json.dumps([account(alone)] * 3))
 
 
+IN_PIECES = """
+import pickle
+from brkga_core._engine import communicator, migration
+communicator._ROUND_BYTES, migration._PIECE_BYTES = 9000, {piece_bytes}
+
+class Limited(MPI.Intracomm):
+    # As an MPI library that fails on a long message.
+    def allgather(self, value):
+        found = super().allgather(value)
+        assert len(pickle.dumps(found)) < 10_000
+        return found
+
+arrivals = []
+def taking_in(backend, rows, *others, take_in=migration._take_in, **named):
+    arrivals.append(rows.keys.nbytes)
+    take_in(backend, rows, *others, **named)
+migration._take_in = taking_in
+
+result = brkga.solve(displacement, 700, cluster=Limited(world), **{settings})
+world.rank or print(json.dumps([account(result), max(arrivals)]))
+"""
+
+
+@pytest.mark.parametrize(("ranks", "rows_in_a_piece"), [(2, 1), (3, 4), (6, 7)])
+def test_exchanges_and_all_else_travel_in_pieces(tmp_path, ranks, rows_in_a_piece):
+    settings = SETTINGS | {"population_size": 24, "exchange_count": 3, "generations": 12}
+    settings |= {"relink_after": 1, "relink_share": 0.01}
+    piece_bytes = 4 * 700 * rows_in_a_piece
+    script = OPENING + IN_PIECES.format(piece_bytes=piece_bytes, settings=settings)
+    done = run_script(tmp_path, script, MPIEXEC, "-n", str(ranks))
+    assert done.returncode == 0, done.stderr
+    alone = account(brkga.solve(displacement, 700, **settings))
+    assert json.loads(done.stdout) == json.loads(json.dumps([alone, piece_bytes]))
+
+
 def test_rank_0_alone_reports_and_spare_ranks_wait(tmp_path, brkga_command, opencl):
     file = tmp_path / "cities.tsp"
     Tsp.generate(30, seed=1).write(file)

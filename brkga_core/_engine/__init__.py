@@ -10,6 +10,7 @@ queueing      several generations between two waits for a device
 halting       tells a backend to give up in mid-generation, on Ctrl-C or at the time limit
 interrupts    catches Ctrl-C, with a `watchdog` for code that does not listen
 islands       all the populations, which the MPI ranks of a `communicator` share
+migration     their exchange across ranks
 launcher      whether MPI has joined all the tasks that were started
 populations   joining and ranking rows on the host
 verifying     decodes the best again, and compares a compiled decoder with the user's function

@@ -4,6 +4,7 @@ Every rank runs the same engine, and holds some of the populations. Whatever cou
 them, such as the clock, goes through `allgather` before it decides anything.
 """
 
+import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
@@ -17,6 +18,7 @@ from .launcher import check_world
 
 Value = TypeVar("Value")
 _KNOWN_TO_ALL = "_known_to_all_ranks"  # an attribute that marks an exception, so it is sent once
+_ROUND_BYTES = 256 << 20  # from all ranks together; MPI before version 4 counts them in 31 bits
 
 
 class Communicator:
@@ -77,6 +79,17 @@ class MpiCommunicator(Communicator):
         return min(self._cores, usable_cores())  # the launcher may know of ranks that we do not
 
     def allgather(self, value: Value) -> list[Value]:
+        """In as many rounds as the longest value needs."""
+        content, length = pickle.dumps(value, pickle.HIGHEST_PROTOCOL), _ROUND_BYTES // self.size
+        openings = self._one_round((len(content), content[:length]))
+        received = [bytearray(piece) for _, piece in openings]
+        for start in range(length, max(total for total, _ in openings), length):
+            pieces = self._one_round(content[start : start + length])
+            for so_far, piece in zip(received, pieces, strict=True):
+                so_far += piece
+        return [pickle.loads(each) for each in received]
+
+    def _one_round(self, value: Value) -> list[Value]:
         messages = self._mpi.allgather(_Message(None, value))
         if error := _error_in(messages):
             raise error

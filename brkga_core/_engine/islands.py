@@ -12,7 +12,8 @@ from brkga_core.backend import Backend, Breeding, MovesState, Population, Setup
 from brkga_core.backends.registry import Choice, open_backend
 
 from .communicator import Communicator
-from .populations import best_of, by_slot, joined
+from .migration import exchange_across_ranks
+from .populations import best_of, by_slot
 
 
 class Islands:
@@ -34,6 +35,7 @@ class Islands:
         self.held = communicator.held_populations(settings.populations)
         self._communicator = communicator
         self._settings = settings
+        self._n = n
         self._closed = False
         self._breeds_by_moves = False
         self.has_seen_nan = False
@@ -41,7 +43,7 @@ class Islands:
         self._marked_states: dict[int, MovesState] = {}
         choice = None
         if self.held:
-            choice = self._open_backend(decoder, n, should_halt, may_start_workers)
+            choice = self._open_backend(decoder, should_halt, may_start_workers)
         self._backend = choice.backend if choice else None
         try:
             reports = communicator.allgather(
@@ -89,7 +91,7 @@ class Islands:
             )
         self._breeds_by_moves = wanted
         if wanted:
-            self.load_states({k: MovesState.empty(self.backend.setup.n) for k in self.held})
+            self.load_states({k: MovesState.empty(self._n) for k in self.held})
 
     def init(self, epoch: int, given: Sequence[Keys]) -> None:
         if self.has_backend:
@@ -106,11 +108,9 @@ class Islands:
         if self._communicator.size == 1:
             self.backend.exchange(count)
         else:
-            emigrants = self.tops(count)
-            for index in self.held:
-                arrivals = joined(emigrants[:index] + emigrants[index + 1 :])
-                start = self._settings.population_size - len(arrivals.keys)
-                self.backend.write(index - self.held.start, start, arrivals)
+            backend = self.backend if self.has_backend else None
+            sizes = self._settings.populations, count, self._n
+            exchange_across_ranks(backend, self._communicator, *sizes)
         if self.has_backend:
             self.backend.sort()
 
@@ -197,7 +197,6 @@ class Islands:
     def _open_backend(
         self,
         decoder: Decoder,
-        n: int,
         should_halt: Callable[[], bool],
         may_start_workers: Callable[[], bool],
     ) -> Choice:
@@ -205,7 +204,7 @@ class Islands:
         assert settings.seed is not None
         setup = Setup(
             decoder=decoder,
-            n=n,
+            n=self._n,
             populations=len(self.held),
             first_population=self.held.start,
             population_size=settings.population_size,

@@ -26,11 +26,11 @@ from ._suite import Subject, check, expect, expect_equal, read_all
 _N = 37  # genes: a prime, so that no block or vector divides it
 
 
-def _source(name: str) -> str:
+def c_source(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def _expect_oracle(subject: Subject, tried: Decoder, oracle: Callable[[Keys], float]) -> Keys:
+def expect_oracle(subject: Subject, tried: Decoder, oracle: Callable[[Keys], float]) -> Keys:
     """Returns the keys after a few generations, in which their fitness must be the oracle's."""
     with subject.open(tried, _N, (3, 13), maximize=True) as backend:
         backend.init(0)
@@ -46,7 +46,7 @@ def _expect_oracle(subject: Subject, tried: Decoder, oracle: Callable[[Keys], fl
 
 def _expect_error(subject: Subject, faulty: Decoder, error: type[Exception]) -> None:
     try:
-        _expect_oracle(subject, faulty, weighted_order)
+        expect_oracle(subject, faulty, weighted_order)
     except error:
         return
     raise AssertionError(f"the decoder's {error.__name__} did not reach the caller")
@@ -59,9 +59,9 @@ def host_decoders(subject: Subject) -> None:
     batches: tuple[Batch, ...] = False, True, "all"
     for batch in batches:
         of_keys = decoder(lambda keys: (keys * GRID).astype(np.int64) @ weights, batch=batch)
-        _expect_oracle(subject, of_keys, weighted_steps)
+        expect_oracle(subject, of_keys, weighted_steps)
         of_order = decoder(lambda order: order @ weights, input="permutation", batch=batch)
-        _expect_oracle(subject, of_order, weighted_order)
+        expect_oracle(subject, of_order, weighted_order)
 
 
 @check(1)
@@ -74,17 +74,17 @@ def host_decoders_write_back(subject: Subject) -> None:
         order[:] = np.roll(order, -order.argmin())
         return order @ weights_for(_N)
 
-    keys = _expect_oracle(subject, decoder(off_the_grid), weighted_steps)
+    keys = expect_oracle(subject, decoder(off_the_grid), weighted_steps)
     expect((keys[:, :3] * GRID == [0, GRID - 1, GRID // 10]).all(), "written keys are not snapped")
-    keys = _expect_oracle(subject, decoder(rotating, input="permutation"), weighted_order)
+    keys = expect_oracle(subject, decoder(rotating, input="permutation"), weighted_order)
     expect(all(order_of(row)[0] == 0 for row in keys), "a permutation was not written back")
 
 
 @check(1)
 def c_decoders(subject: Subject) -> None:
     """With bound data, scratch memory and write-back."""
-    rotating = c_decoder(_source("rotating.c"), input="permutation", scratch={"copy": lambda n: n})
-    keys = _expect_oracle(subject, rotating.bind(weights=weights_for(_N), first=5), weighted_order)
+    rotating = c_decoder(c_source("rotating.c"), input="permutation", scratch={"copy": lambda n: n})
+    keys = expect_oracle(subject, rotating.bind(weights=weights_for(_N), first=5), weighted_order)
     expect(all(order_of(row)[0] == 5 for row in keys), "a permutation was not written back")
 
 
@@ -108,9 +108,9 @@ def _repeating(order: Array) -> int:
 
 @check(1)
 def compiled_decoders(subject: Subject) -> None:
-    _expect_oracle(subject, samples.compiled_order, weighted_order)
+    expect_oracle(subject, samples.compiled_order, weighted_order)
     special = decoder(_special_values, compile=True)
-    keys = _expect_oracle(subject, special, lambda row: _special_values(row.copy()))
+    keys = expect_oracle(subject, special, lambda row: _special_values(row.copy()))
     expect(keys[:, 1].max() == 1 - 1 / GRID, "written keys are not kept below 1")
 
 
@@ -132,7 +132,7 @@ def launch_decoders(subject: Subject) -> None:
         raise SkipTest("it has no streams to launch kernels on")
     runtime = kind.open_runtime(subject.device)
     with runtime.active():
-        source = assemble(runtime.dialect, [], runtime.macros) + _source("launched.c")
+        source = assemble(runtime.dialect, [], runtime.macros) + c_source("launched.c")
         kernel, stream = runtime.build(source)("weighted_order"), runtime.stream()
 
     def launch(batch: DeviceBatch) -> None:
@@ -140,7 +140,5 @@ def launch_decoders(subject: Subject) -> None:
         sizes = map(np.int32, (batch.first, batch.n, batch.stride))
         stream.launch(kernel, batch.count, 1, batch.permutations, batch.fitness, *sizes)
 
-    _expect_oracle(subject, launch_decoder(input="permutation")(launch), weighted_order)
-    _expect_oracle(
-        subject, launch_decoder(input="permutation", batch="all")(launch), weighted_order
-    )
+    expect_oracle(subject, launch_decoder(input="permutation")(launch), weighted_order)
+    expect_oracle(subject, launch_decoder(input="permutation", batch="all")(launch), weighted_order)

@@ -2,10 +2,12 @@
 
 from dataclasses import asdict
 from typing import Any
+from unittest import SkipTest
 
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._engine.api import Brkga
 from brkga_core.backend import Population
+from brkga_core.backends.registry import backend_class
 
 from ._samples import compiled_order, grid_keys, orders_of_rows, steps_of_rows, tidying
 from ._suite import REFERENCE, Subject, check, expect_equal, expect_rows
@@ -34,6 +36,8 @@ def expect_identical(
     subject: Subject, decoder: Decoder, n: int, like: Decoder | None = None, **settings: Any
 ) -> None:
     """`like` is an equivalent decoder that is faster on the reference."""
+    if backend_class(subject.backend).has_own_generator:
+        raise SkipTest("level 2 does not apply: the backend draws from a generator of its own")
     found, account = _outcome(subject, decoder, n, _USUAL | settings)
     wanted, wanted_account = _outcome(REFERENCE, like or decoder, n, _USUAL | settings)
     call = f"n={n}, " + ", ".join(f"{name}={value!r}" for name, value in settings.items())

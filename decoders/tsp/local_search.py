@@ -89,6 +89,7 @@ def local_search_decoder(distances: Distances, fixed_edges: Array) -> Decoder:
     lengths = distances.table if distances.table.size else distances.between(0, places)
     least_gain = _LEAST_GAIN * np.abs(lengths).max()
     cities = Cities(distances.metric, near, near_cost, not distances.symmetric, least_gain)
+    cities = cities._replace(is_rough=distances.on_globe and not distances.table.size)
     if len(fixed_edges):
         beside = fixed_paths(fixed_edges, len(near), cities.directed).beside
         cities = cities._replace(has_fixed_edges=True, fixed_edges=fixed_edges, fixed_beside=beside)

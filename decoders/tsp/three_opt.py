@@ -33,6 +33,8 @@ class Cities(NamedTuple):
     has_fixed_edges: bool = False
     fixed_edges: Array = NO_EDGES
     fixed_beside: Array = NO_EDGES  # for each city, the other ends of its fixed edges
+    #: Whether `distance` may differ from `near_cost`, as a device's cosine may from the host's.
+    is_rough: bool = False
 
 
 class Tour(NamedTuple):
@@ -65,9 +67,18 @@ def improve(cities: Cities, tour: Tour) -> None:
         tour.is_waiting[city] = False
         for way in range(-1, 0 if cities.directed else 2, 2):  # -1, and then 1 unless directed
             gain, t2, t3, t4, t5, t6 = _best_move(cities, tour, city, way)
-            if gain > cities.least_gain:
-                _apply(cities, tour, way, (city, t2, t3, t4, t5, t6))
+            ends = city, t2, t3, t4, t5, t6
+            if gain > cities.least_gain and (not cities.is_rough or _truly_gains(cities, ends)):
+                _apply(cities, tour, way, ends)
                 break
+
+
+def _truly_gains(cities: Cities, ends: tuple[int, ...]) -> bool:
+    """By `distance` alone. With two measures, a move and its reverse could both look like gains."""
+    metric, (t1, t2, t3, t4, t5, t6) = cities.metric, ends
+    removed = distance(metric, t1, t2) + distance(metric, t3, t4) + distance(metric, t5, t6)
+    added = distance(metric, t2, t3) + distance(metric, t4, t5) + distance(metric, t6, t1)
+    return removed - added > cities.least_gain / 2
 
 
 def _best_move(

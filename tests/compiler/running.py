@@ -24,11 +24,11 @@ _SANITIZERS = "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize
 _TINY_SCRATCH = 256
 
 
-def decode(place, decoder, keys):
+def decode(place, decoder, keys, size=8):
     keys = np.array(keys, np.float32)
     if place == SANITIZED:
         return SimpleNamespace(fitness=_decode_sanitized(decoder, keys))
-    with Subject(**place).open(decoder, keys.shape[1], (1, 8)) as backend:
+    with Subject(**place).open(decoder, keys.shape[1], (1, size)) as backend:
         return backend.decode(keys)
 
 

@@ -3,14 +3,12 @@
 import linecache
 import math
 import traceback
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 import brkga_core as brkga
-from brkga_core.backends.opencl import OpenClBackend
 
 from .running import HOST, compiled, decode
 
@@ -204,15 +202,13 @@ def test_a_notebook_cell_compiles(opencl, monkeypatch):
     assert decode(opencl, compiled(namespace["tripled"]), [[0.25]]).fitness == [0.75]
 
 
-def test_without_doubles_integers_stay_exact_and_floats_warn(opencl, monkeypatch, recwarn):
+def test_without_doubles_integers_stay_exact_and_floats_warn(opencl, no_doubles, recwarn):
     def whole(order, scale):
         return (order[0] - 1) * scale
 
     def third(keys):
         return keys[0] / 3
 
-    found = [replace(device, doubles=False) for device in OpenClBackend.devices()]
-    monkeypatch.setattr(OpenClBackend, "devices", lambda: found)
     exact = brkga.decoder(whole, input="permutation", compile=True).bind(scale=2**53 - 1)
     assert decode(opencl, exact, [[0, 0.5], [0.5, 0]]).fitness.tolist() == [1 - 2**53, 0]
     assert not recwarn.list
