@@ -1,6 +1,6 @@
 """The backends, which hold the populations. Private: choose one with the `backend` setting.
 
-registry      finds a backend and a device by name, and chooses them for "auto"
+registry      finds a backend and a device by name
 sorting       `segmented_sort`, the devices' sort on its own
 scores        fitness as an integer that is lower when better, as a device holds it
 numpy/        the reference, which defines every bit that the others must produce

@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pycuda.driver as cuda
@@ -27,7 +27,7 @@ from ..device.runtime import (
     out_of_memory,
 )
 from . import nvrtc
-from .discovery import architecture_of, compiler_for
+from .discovery import architecture_of, compiler_for, driver_version
 
 _NON_BLOCKING = 1  # such a stream does not wait for other libraries' work on the default stream
 _ON_THE_WATCHDOG = (
@@ -87,6 +87,16 @@ class CudaRuntime(Runtime):
         self._streams: list[CudaStream] = []
         self._buffers: list[Buffer] = []
 
+    @property
+    def driver(self) -> str:
+        card = cuda.Device(self.device.index)
+        architecture = architecture_of(card)
+        versions = "driver for CUDA {}.{}, NVRTC {}.{}".format(
+            *driver_version(), *compiler_for(architecture).version
+        )
+        has_watchdog = card.get_attribute(cuda.device_attribute.KERNEL_EXEC_TIMEOUT)
+        return f"sm_{architecture}, {versions}, {'a' if has_watchdog else 'no'} watchdog"
+
     def active(self) -> AbstractContextManager[None]:
         return _made_current(self.device)
 
@@ -101,10 +111,10 @@ class CudaRuntime(Runtime):
         return self._buffers[-1]
 
     def pinned(self, shape: tuple[int, ...], dtype: type[np.generic]) -> Array:
-        array: Array = cuda.pagelocked_empty(shape, dtype)
+        array = cuda.pagelocked_empty(shape, dtype)
         # Not at `close`, since a traceback may hold on to the array for longer.
         weakref.finalize(array, _release, self.device, array.base.free).atexit = False
-        return array
+        return cast(Array, array)
 
     def stream(self) -> Stream:
         self._streams.append(CudaStream())

@@ -8,6 +8,7 @@ import numpy as np
 
 from brkga_core._base.keys import Array
 from brkga_core._base.rounding import ceil_div
+from brkga_core._base.timing import SHORTEST_SECONDS
 from brkga_core._decoding.launch_decoder import DeviceBatch
 from brkga_core.backend import HostDecoding, Population, Setup, halted, keeping_finished_rows
 
@@ -20,7 +21,6 @@ from .shape import Shape
 _LAUNCH_SECONDS = 0.25
 _MOST_LAUNCH_SECONDS = 0.8  # so that a slice of twice the time that was meant still ends in time
 _FASTEST_GROWTH = 8  # of a slice; if its rows' cost was misjudged this much, it still ends in 2 s
-_SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as 0
 
 
 class Task(NamedTuple):
@@ -101,7 +101,7 @@ class KernelEvaluation(Evaluation):
             decoded += len(fresh)
         for task in tasks:
             task.shape.lane.stream.synchronize()
-        self._size_next_slice(decoded, max(time.perf_counter() - began, _SHORTEST_SECONDS))
+        self._size_next_slice(decoded, max(time.perf_counter() - began, SHORTEST_SECONDS))
 
     def _size_next_slice(self, decoded: int, seconds: float) -> None:
         if self._is_gpu and self._slice_rows == self._least_rows:

@@ -67,6 +67,11 @@ class Runtime(ABC):
     #: The host's address space that the driver's compiler may take.
     own_bytes = 0
 
+    @property
+    @abstractmethod
+    def driver(self) -> str:
+        """What a report says of it, and of the compiler."""
+
     def active(self) -> AbstractContextManager[object]:
         """Make the device current, and turn its driver's errors into ours."""
         return nullcontext()

@@ -4,6 +4,7 @@ import ctypes
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,10 @@ class NativeRuntime(Runtime):
         self._pool = ThreadPool(pool_library(self._compiler), threads)
         self._stream = NativeStream(self._pool)
         self._buffers: list[Memory] = []
+
+    @property
+    def driver(self) -> str:
+        return "zig" if self._compiler.is_zig else Path(self._compiler.program).resolve().name
 
     def build(self, source: str) -> Program:
         try:

@@ -27,6 +27,7 @@ from ..device.runtime import (
 )
 from . import drivers
 from .caches import PoclFiles, despite_pyopencls_cache
+from .discovery import is_gpu
 
 
 class OpenClStream(Stream):
@@ -75,7 +76,7 @@ class OpenClRuntime(Runtime):
 
     def __init__(self, device: Device, native: cl.Device) -> None:
         self.device = device
-        is_pocl = native.platform.name == "Portable Computing Language" and device.kind == "cpu"
+        is_pocl = native.platform.name == "Portable Computing Language" and not is_gpu(native)
         self.macros = {"DOUBLES": device.doubles, "POCL": is_pocl}
         self.compute_units = native.max_compute_units
         self.largest_buffer = native.max_mem_alloc_size
@@ -84,6 +85,11 @@ class OpenClRuntime(Runtime):
         self._streams: list[OpenClStream] = []
         self._buffers: list[cl.Buffer] = []
         self._pocl_files: list[PoclFiles] = []
+
+    @property
+    def driver(self) -> str:
+        native = self._native
+        return f"{native.platform.version.strip()}, driver {native.driver_version.strip()}"
 
     @contextmanager
     def active(self) -> Iterator[None]:

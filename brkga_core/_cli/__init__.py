@@ -1,7 +1,7 @@
 """The `brkga` command.
 
-`parser` defines the commands and their flags. `solving`, `ttt`, `files`, `devices` and
-`conformance` carry them out, and print through `reporting`, `output` and `figures` to guarded
+`parser` defines the commands and their flags. `solving`, `ttt`, `files`, `devices`, `conformance`
+and `report` carry them out, and print through `reporting`, `output` and `figures` to guarded
 `streams`. `problems` finds the class and reads the instance, and `tracebacks` shows a bug in it.
 It may import any other folder, and none imports it.
 """

@@ -5,12 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from brkga_core._io.progress import say
-from brkga_core._settings import checks
 from brkga_core.backend import Device
-from brkga_core.backends import registry
 from brkga_core.conformance import CHECKS, Check, Outcome, Subject
 
-from .devices import title
+from .devices import chosen_devices, title
 from .output import DONE, FAILED, print_json, print_table
 
 Report = dict[Check, Outcome]
@@ -19,7 +17,9 @@ Report = dict[Check, Outcome]
 def conformance(options: Namespace) -> int:
     chosen = [check for check in CHECKS if not options.level or check.level in options.level]
     reports: dict[Device, Report] = {}
-    for device in _chosen_devices(options):
+    for device in chosen_devices(options):
+        if device.problem:
+            continue
         say(f"checking {title(device)}")
         subject = Subject(device.backend, device.index, _launch_shape(device, options))
         reports[device] = {check: check.run(subject) for check in chosen}
@@ -37,20 +37,6 @@ def conformance(options: Namespace) -> int:
         print_table(("level", "check", *map(title, reports)), rows)
         print("\n".join(failures) or "No check failed.")
     return FAILED if failures else DONE
-
-
-def _chosen_devices(options: Namespace) -> list[Device]:
-    """The usable devices that match the flags. It is an error if there is none."""
-    wanted = None if options.device is None else checks.device("device", options.device)
-    backend = checks.backend("backend", options.backend or "auto")
-    everything = registry.devices() if backend == "auto" else registry.devices_of(backend)
-    found = registry.matching(everything, wanted)
-    if all(device.problem for device in found):
-        registry.find_device("numpy" if backend == "auto" else backend, wanted)  # raises the reason
-    for device in found:
-        if device.problem:
-            say(f"skipping {title(device)}: {device.problem}")
-    return [device for device in found if not device.problem]
 
 
 def _launch_shape(device: Device, options: Namespace) -> str:

@@ -1,9 +1,11 @@
-"""`brkga devices`."""
+"""`brkga devices`, and the devices that other commands work on."""
 
 from argparse import Namespace
 from dataclasses import asdict
 
 from brkga_core._base.memory import in_units
+from brkga_core._io.progress import say
+from brkga_core._settings import checks
 from brkga_core.backend import Device
 from brkga_core.backends import registry
 
@@ -21,6 +23,20 @@ def devices(options: Namespace) -> int:
         if device.problem:
             print(f"{title(device)} cannot be used: {device.problem}")
     return DONE
+
+
+def chosen_devices(options: Namespace) -> list[Device]:
+    """Those that match the flags. It says which cannot be used, and is an error if none can."""
+    wanted = None if options.device is None else checks.device("device", options.device)
+    backend = checks.backend("backend", options.backend or "auto")
+    everything = registry.devices() if backend == "auto" else registry.devices_of(backend)
+    found = registry.matching(everything, wanted)
+    if all(device.problem for device in found):
+        registry.find_device("numpy" if backend == "auto" else backend, wanted)  # raises the reason
+    for device in found:
+        if device.problem:
+            say(f"skipping {title(device)}: {device.problem}")
+    return found
 
 
 def title(device: Device) -> str:

@@ -79,6 +79,7 @@ def _parser(problem: type[Problem] | None) -> ArgumentParser:
     _define_ttt(command("ttt", "ttt:ttt", "compare times to a target"), problem)
     _add_json(command("devices", "devices:devices", "list the backends' devices"))
     _define_conformance(command("conformance", "conformance:conformance", "check each device"))
+    _define_report(command("report", "report:report", "check and time each device, for us to read"))
     if problem:
         for name in "solve", "check", "ttt":
             _add_own_flags(commands.choices[name], problem)
@@ -135,11 +136,24 @@ def _define_ttt(own: ArgumentParser, problem: type[Problem] | None) -> None:
 
 
 def _define_conformance(own: ArgumentParser) -> None:
-    own.add_argument("--backend", metavar="B", help="by default, all that have a device")
-    own.add_argument("--device", metavar="D", help="an index or part of a name")
+    _add_devices(own)
     own.add_argument("--launch-shape", choices=("auto", "cpu", "gpu"), default="auto")
     own.add_argument("--level", type=int, choices=(1, 2, 3), action="append", help="all by default")
     _add_json(own)
+
+
+def _define_report(own: ArgumentParser) -> None:
+    _add_devices(own)
+    timing = "for the whole speed table, besides compiling; %(default)s by default"
+    own.add_argument("--seconds", type=float, default=120, metavar="S", help=timing)
+    file = "the file to write; %(default)s by default"
+    own.add_argument("-o", "--output", default="brkga-report.json", metavar="F", help=file)
+    _add_json(own)
+
+
+def _add_devices(own: ArgumentParser) -> None:
+    own.add_argument("--backend", metavar="B", help="by default, all that have a device")
+    own.add_argument("--device", metavar="D", help="an index or part of a name")
 
 
 def _add_problem(own: ArgumentParser) -> None:

@@ -21,6 +21,8 @@ _PLAIN_NAMES = {"short": "i16", "int": "i32", "long": "i64", "float": "f32", "do
 _TYPES = C_TYPES | {plain: C_TYPES[sized] for plain, sized in _PLAIN_NAMES.items()}
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _CALL = re.compile(r"(\w+)\s*\(")
+# The type, or a constant with a point or an exponent and with no f.
+_DOUBLE = re.compile(r"\b(double|f64)\b|(\b\d+\.\d*|\.\d+|\b\d+(?=[eE]))([eE][-+]?\d+)?(?![\w.])")
 _DEFINITION = re.compile(r"\bDEVICE\s+(\w+)\s+decode\s*\(([^)]*)\)\s*\{")
 
 
@@ -83,10 +85,11 @@ class CDecoder(RunnableDecoder):
             f"  return brkga_bits_of_{returned_type}(decode({', '.join(arguments)}));\n}}\n"
         )
         self.changes_genes = writes_back = not self._genes.const
-        called = _CALL.findall(_COMMENT.sub(" ", self._source))
+        text = _COMMENT.sub(" ", self._source)
+        called, has_doubles = _CALL.findall(text), bool(_DOUBLE.search(text))
         inexact = INEXACT_FUNCTIONS & {*called, *(name.removesuffix("f") for name in called)}
         parts = source, self.input, writes_back, block.pack(), block.scratch_bytes
-        return DeviceCode(*parts, inexact_functions=inexact)
+        return DeviceCode(*parts, inexact_functions=inexact, narrows_without_doubles=has_doubles)
 
     def _argument(self, parameter: _Parameter, n: int, block: DataBlock) -> str:
         """Put a parameter's value in the block, and return the C expression that reaches it."""

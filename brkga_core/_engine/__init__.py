@@ -20,6 +20,7 @@ purity        whether workers may start unasked
 hints         advice after a run that a Python decoder made slow
 run_log       logs a run's start, improvements, restarts and stop
 profile       times a generation's phases
+choosing/     which backend and device, by a trial if need be
 strategies/   shaking, path relinking, pruning and a user's local search
 checkpoints/  saving and resuming
 

@@ -9,8 +9,8 @@ from brkga_core._base.keys import Array, Fitness, Keys
 from brkga_core._decoding.decoder import Decoder
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Backend, Breeding, MovesState, Population, Setup
-from brkga_core.backends.registry import Choice, open_backend
 
+from .choosing import Choice, open_backend
 from .communicator import Communicator
 from .migration import exchange_across_ranks
 from .populations import best_of, by_slot
@@ -46,20 +46,18 @@ class Islands:
             choice = self._open_backend(decoder, should_halt, may_start_workers)
         self._backend = choice.backend if choice else None
         try:
-            reports = communicator.allgather(
-                (choice.device, choice.passed_over) if choice else None
-            )
+            reports = communicator.allgather((choice.device, choice.notes) if choice else None)
             self.runs_ahead = all(communicator.allgather(not choice or choice.backend.runs_ahead))
             self._knows_moves = all(
                 communicator.allgather(not choice or choice.backend.knows_moves)
             )
             assert reports[0] is not None  # rank 0 always holds a population
-            self.device, passed_over = reports[0]
+            self.device, notes = reports[0]
             self.breed_by_moves(settings.breeds_by_moves)
         except BaseException:
             self.close()
             raise
-        self.notes = [f"auto passed over {reason}" for reason in passed_over]
+        self.notes = list(notes)
         if idle := reports.count(None):
             self.notes.append(
                 f"{idle} of the {communicator.size} ranks had no population: raise populations"

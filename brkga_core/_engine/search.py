@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from brkga_core._base.draws import Draws
 from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Keys, as_keys
+from brkga_core._base.timing import SHORTEST_SECONDS
 from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
 from brkga_core._settings.settings import Settings, check_genes
@@ -29,8 +30,6 @@ from .strategies import elites, relinking
 from .strategies.context import Context
 
 Strategy = Callable[[Context, Population], Population | None]
-
-_SHORTEST_SECONDS = 1e-9  # stands in for a time that a coarse clock measures as 0
 
 
 class Search:
@@ -307,7 +306,7 @@ class Search:
     def _count_generations(self, bests: list[float], began: float) -> None:
         settings, progress = self.settings, self.progress
         # Only the whole burst was timed, so the history spreads its time evenly.
-        pace = max(self.seconds - began, _SHORTEST_SECONDS) / max(len(bests), 1)
+        pace = max(self.seconds - began, SHORTEST_SECONDS) / max(len(bests), 1)
         self._queue.note_pace(pace)
         for done, best in enumerate(bests, start=1):
             decoded = settings.population_size - self._elite_count()

@@ -15,7 +15,7 @@ def check_writable(path: PathLike) -> None:
     target = Path(path).resolve()
     if target.is_dir():
         raise InputError(f"{path}: cannot write it: it is a folder")
-    if _is_stream(path):
+    if is_stream(path):
         return
     if not target.parent.is_dir():
         raise InputError(f"{path}: cannot write it: there is no folder {target.parent}")
@@ -29,7 +29,7 @@ def replace_file(path: PathLike, content: bytes | str | Sequence[memoryview]) ->
     pieces = [memoryview(data)] if isinstance(data, bytes) else data
     check_writable(path)
     try:
-        if _is_stream(path):
+        if is_stream(path):
             Path(path).write_bytes(b"".join(pieces))
         else:
             write_atomically(Path(path).resolve(), pieces)
@@ -42,6 +42,6 @@ def has_content(path: PathLike) -> bool:
     return Path(path).is_file() and Path(path).stat().st_size > 0
 
 
-def _is_stream(path: PathLike) -> bool:
+def is_stream(path: PathLike) -> bool:
     """A pipe or a device, such as /dev/stdout, must be written to and not replaced."""
     return Path(path).exists() and not Path(path).is_file()

@@ -11,7 +11,7 @@ from brkga_core._base.keys import Array, Keys
 from brkga_core._decoding.c_decoder import c_decoder
 from brkga_core._decoding.decoder import Decoder
 
-from ._decoder_kinds import c_source, expect_oracle
+from ._decoder_kinds import GENES, c_source, expect_oracle
 from ._identity import expect_identical
 from ._suite import Subject, check
 
@@ -70,4 +70,4 @@ def float32_quotients_and_roots_round_as_on_the_host(subject: Subject) -> None:
 
 @check(2)
 def same_populations_with_floats(subject: Subject) -> None:
-    expect_identical(subject, _compiled_chaos(), 37)
+    expect_identical(subject, _compiled_chaos(), GENES)

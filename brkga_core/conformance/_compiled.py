@@ -2,6 +2,7 @@
 
 import heapq
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from brkga_core._base.keys import Array
 from brkga_core._decoding.decorator import decoder
 from brkga_core.backends.registry import backend_class
 
-from ._decoder_kinds import expect_oracle
+from ._decoder_kinds import GENES, expect_oracle
 from ._identity import expect_identical
 from ._samples import grid_keys, order_of, weights_for
 from ._suite import Subject, check, expect_equal
@@ -54,18 +55,20 @@ def _reversing(order: Array, weights: Array) -> int:
     return int(np.cumsum(order * weights)[-1])
 
 
+def _expect_as_in_cpython(subject: Subject, function: Callable[..., int], **data: Array) -> None:
+    tried = decoder(function, input="permutation", compile=True).bind(**data)
+    expect_oracle(subject, tried, lambda keys: function(np.array(order_of(keys)), **data))
+
+
 @check(1)
 def compiled_decoders_with_containers(subject: Subject) -> None:
-    for function in _schedule, _hoarding:
-        tried = decoder(function, input="permutation", compile=True)
-        expect_oracle(subject, tried, lambda keys, f=function: f(np.array(order_of(keys))))
+    _expect_as_in_cpython(subject, _schedule)
+    _expect_as_in_cpython(subject, _hoarding)
 
 
 @check(1)
 def compiled_decoders_with_shared_sums(subject: Subject) -> None:
-    weights = weights_for(37)
-    tried = decoder(_with_sums, input="permutation", compile=True).bind(weights=weights)
-    expect_oracle(subject, tried, lambda keys: _with_sums(np.array(order_of(keys)), weights))
+    _expect_as_in_cpython(subject, _with_sums, weights=weights_for(GENES))
 
 
 @check(1)
@@ -85,4 +88,4 @@ def compiled_decoders_on_many_rows(subject: Subject) -> None:
 
 @check(2)
 def same_populations_with_containers(subject: Subject) -> None:
-    expect_identical(subject, decoder(_schedule, input="permutation", compile=True), 37)
+    expect_identical(subject, decoder(_schedule, input="permutation", compile=True), GENES)

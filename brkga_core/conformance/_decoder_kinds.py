@@ -23,7 +23,7 @@ from . import _samples as samples
 from ._samples import grid_keys, order_of, weighted_order, weighted_steps, weights_for
 from ._suite import Subject, check, expect, expect_equal, read_all
 
-_N = 37  # genes: a prime, so that no block or vector divides it
+GENES = 37  # a prime, so that no block or vector divides it
 
 
 def c_source(name: str) -> str:
@@ -32,12 +32,12 @@ def c_source(name: str) -> str:
 
 def expect_oracle(subject: Subject, tried: Decoder, oracle: Callable[[Keys], float]) -> Keys:
     """Returns the keys after a few generations, in which their fitness must be the oracle's."""
-    with subject.open(tried, _N, (3, 13), maximize=True) as backend:
+    with subject.open(tried, GENES, (3, 13), maximize=True) as backend:
         backend.init(0)
         for generation in range(1, 4):
             backend.sort()
             backend.evolve(generation, Breeding(elites=3, mutants=2, bias=0.7))
-        populations = [*read_all(backend), backend.decode(grid_keys(1, 50, _N, steps=20))]
+        populations = [*read_all(backend), backend.decode(grid_keys(1, 50, GENES, steps=20))]
         backend.extremes()
     for keys, fitness in populations:
         expect_equal(fitness, [oracle(row) for row in keys], "the decoder's fitness")
@@ -55,7 +55,7 @@ def _expect_error(subject: Subject, faulty: Decoder, error: type[Exception]) -> 
 @check(1)
 def host_decoders(subject: Subject) -> None:
     """One row, one population or all; of keys or of permutations."""
-    weights = weights_for(_N)
+    weights = weights_for(GENES)
     batches: tuple[Batch, ...] = False, True, "all"
     for batch in batches:
         of_keys = decoder(lambda keys: (keys * GRID).astype(np.int64) @ weights, batch=batch)
@@ -72,7 +72,7 @@ def host_decoders_write_back(subject: Subject) -> None:
 
     def rotating(order: Array) -> Any:
         order[:] = np.roll(order, -order.argmin())
-        return order @ weights_for(_N)
+        return order @ weights_for(GENES)
 
     keys = expect_oracle(subject, decoder(off_the_grid), weighted_steps)
     expect((keys[:, :3] * GRID == [0, GRID - 1, GRID // 10]).all(), "written keys are not snapped")
@@ -84,7 +84,9 @@ def host_decoders_write_back(subject: Subject) -> None:
 def c_decoders(subject: Subject) -> None:
     """With bound data, scratch memory and write-back."""
     rotating = c_decoder(c_source("rotating.c"), input="permutation", scratch={"copy": lambda n: n})
-    keys = expect_oracle(subject, rotating.bind(weights=weights_for(_N), first=5), weighted_order)
+    keys = expect_oracle(
+        subject, rotating.bind(weights=weights_for(GENES), first=5), weighted_order
+    )
     expect(all(order_of(row)[0] == 5 for row in keys), "a permutation was not written back")
 
 

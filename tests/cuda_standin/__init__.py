@@ -62,18 +62,17 @@ def counters():
 
 
 def install():
-    from brkga_core.backends import registry
+    from brkga_core._engine.choosing import candidates
     from brkga_core.backends.cuda import nvrtc
 
     driver()
     nvrtc.image_for = image_for
-    candidates = registry._fastest_first  # only the tests that name it should get the stand-in
-    registry._fastest_first = lambda *given: (d for d in candidates(*given) if d.backend != "cuda")
+    candidates.gpus = lambda *_: iter(())  # only the tests that name it should get the stand-in
 
 
 @contextmanager
 def counting():
-    """Decoders that are compiled within it are counted. It gives what takes their launches."""
+    """Decoders that are compiled in it are counted. It gives what takes their launches."""
     from brkga_core.backends.cuda import nvrtc, runtime
 
     def take_launches():

@@ -148,6 +148,7 @@ CUresult cuDeviceGetAttribute(int* value, CUdevice_attribute attribute, CUdevice
     case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR: return give(value, kCards[device].minor);
     case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: return give(value, kCards[device].multiprocessors);
     case CU_DEVICE_ATTRIBUTE_MAX_THREADS_PER_BLOCK: return give(value, 1024);
+    case CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT: return give(value, standin_counters.watchdog != 0);
     default: return CUDA_ERROR_NOT_SUPPORTED;
   }
 }

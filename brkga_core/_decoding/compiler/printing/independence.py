@@ -9,6 +9,14 @@ from ..typed import Statement, Variable, statements_in
 from ..types import Word
 from .flow import read_by, set_by
 
+# Among the operands of each operation that keeps it a sum.
+_WHERE_A_SUM_MAY_STAND: dict[str, list[tuple[bool, ...]]] = {
+    "copy": [(True,)],
+    "add": [(True, False), (False, True)],
+    "sub": [(True, False)],
+    "select": [(False, True, True)],
+}
+
 
 def sums_of(loop: typed.Loop) -> list[Variable] | None:
     """The variables that the loop adds to. None if its passes depend on one another otherwise."""
@@ -66,12 +74,3 @@ def _adds_to(derived: set[Variable], statement: Statement) -> bool:
         return False
     marks = tuple(operand in derived for operand in statement.operands)
     return marks in _WHERE_A_SUM_MAY_STAND.get(statement.operation, ())
-
-
-# Among the operands of each operation that keeps it a sum.
-_WHERE_A_SUM_MAY_STAND = {
-    "copy": [(True,)],
-    "add": [(True, False), (False, True)],
-    "sub": [(True, False)],
-    "select": [(False, True, True)],
-}
