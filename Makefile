@@ -64,10 +64,9 @@ speed: .venv/core
 counts: .venv-cuda/ready
 	BRKGA_CUDA_STANDIN="$(STANDIN)" .venv-cuda/bin/python -m benchmarks.counts
 
-# The conformance table and the speed table of a real GPU. BACKEND=opencl for other cards.
+# The speed table of a real GPU, beside the C++ baseline. BACKEND=opencl for other cards.
 BACKEND ?= cuda
 card: .venv/$(BACKEND)
-	$(BIN)/brkga conformance --backend $(BACKEND)
 	$(BIN)/python -m benchmarks.speed --backend $(BACKEND)
 
 # Fails if the checked-out commit is slower than BASE. BENCH is a pattern of benchmark names.

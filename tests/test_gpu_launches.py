@@ -15,7 +15,7 @@ from .cuda_standin import CARDS
 from .support import usable
 
 pytestmark = pytest.mark.cuda
-SECONDS_PER_STEP = 2e-4
+SECONDS_PER_STEP = 2.5e-4
 
 
 @pytest.fixture
@@ -88,25 +88,25 @@ def test_many_rows_take_fewer_transactions_interleaved(take_launches):
 
 @brkga.decoder(compile=True, verify=False)
 def wandering(keys):
-    """About as long for each row, but never in step with another."""
-    state, total = int(keys[0] * 2**24), 0
-    for _ in range(30):
-        state = (state * 1103515245 + 12345) % 2**31
-        for turn in range(60 if state >> 28 == 0 else 1):
-            total = (total * 3 + turn) % 1009
+    """Each row takes as long as any other, but does its work at another turn."""
+    total = 0
+    for turn in range(64):
+        if turn == int(64 * keys[0]):
+            for step in range(300):
+                total = (total * 3 + step + turn) % 1009
     return total
 
 
 @pytest.fixture
 def slow_card(take_launches, monkeypatch):
-    """A row takes about a tenth of a second, and the watchdog ends a launch after two."""
+    """A row takes about a third of a second, and the watchdog ends a launch after two."""
     monkeypatch.setattr(cuda_standin.counters(), "watchdog", int(2 / SECONDS_PER_STEP))
     with cuda_standin.simulated_time(SECONDS_PER_STEP):
         yield lambda: [launch.duration * SECONDS_PER_STEP for launch in take_launches()]
 
 
 def on_card(units, **settings):
-    place = {"backend": "cuda", "device": CARDS[units], "population_size": 200 * units, "seed": 1}
+    place = {"backend": "cuda", "device": CARDS[units], "population_size": 50 * units, "seed": 1}
     return brkga.solve(wandering, 1, **place | settings)
 
 
@@ -125,7 +125,6 @@ def launch_all(self, tasks, done):
 
 @pytest.mark.parametrize("units", CARDS)
 def test_a_usual_population_survives_where_full_warps_would_not(slow_card, monkeypatch, units):
-    monkeypatch.setattr(cuda_standin.counters(), "watchdog", 1600)  # about three rows' steps
     assert on_card(units, population_size=200, generations=1).generations == 1
     monkeypatch.setattr(gpu_shape, "width_for", lambda *_: 32)
     with pytest.raises(brkga.BackendError, match="timed out"):
@@ -140,11 +139,11 @@ def test_the_time_limit_gets_in_within_a_usual_population(slow_card, units):
 
 
 def test_rows_that_each_outlast_a_slice_still_fill_the_card(take_launches):
-    with cuda_standin.simulated_time(2 * SECONDS_PER_STEP):
+    with cuda_standin.simulated_time(SECONDS_PER_STEP):
         on_card(15, generations=0, population_size=900)
     launches = take_launches()
     assert launches[1].groups == 15  # after the one that warms up
-    assert launches[1].duration * 2 * SECONDS_PER_STEP > evaluation._LAUNCH_SECONDS
+    assert launches[1].duration * SECONDS_PER_STEP > evaluation._LAUNCH_SECONDS
     assert max(launch.groups for launch in launches) >= 4 * 15
 
 
@@ -152,6 +151,6 @@ def test_auto_measures_a_real_driver_beside_the_cpu(take_launches, monkeypatch, 
     monkeypatch.setenv("BRKGA_CACHE", str(tmp_path))
     monkeypatch.setattr(candidates, "gpus", lambda *_: matching(devices_of("cuda"), 0))
     before = cuda_standin.counters().allocations
-    result = brkga.solve(wandering, 1, target=1008, time_limit=1000, population_size=99, seed=1)
+    result = brkga.solve(wandering, 1, target=1009, time_limit=1000, population_size=99, seed=1)
     assert "cuda on Stand-in A" in result.notes[0].partition("in chromosomes a second")[2]
     assert cuda_standin.counters().allocations == before

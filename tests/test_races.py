@@ -30,6 +30,28 @@ same(brkga.decoder(lambda keys: keys[0] + keys[1]), 5, **moves)
 same(orders_of_rows, 2100, population_size=3)
 same(brkga.decoder(lambda keys: keys[0]), 1, population_size=2100)
 """
+# With a warp for each row, and then as if there were so many that a warp takes eight.
+ARRANGEMENTS = """
+from dataclasses import replace
+from brkga_core.backends.device import arrangement
+from brkga_core.backends.opencl import OpenClBackend
+from brkga_core.conformance._compiled import _reversing, _schedule, _with_sums
+from brkga_core.decoders.cover import Cover
+from brkga_core.decoders.tsp import Tsp
+compiled = brkga.decoder(input="permutation", compile=True, verify=False)
+weights, few = np.arange(37), dict(population_size=11)
+sums = compiled(_with_sums).bind(weights=weights)
+plain, search = Tsp.generate(37, seed=1).method("plain"), Tsp.generate(9, seed=1).method()
+threshold = Cover.generate(90, seed=1).method("threshold")
+for decoder, n in (sums, 37), (plain.decoder, 37), (threshold.decoder, 90), (search.decoder, 18):
+    same(decoder, n, **few)
+arrangement._width = lambda runtime, rows: 8
+for decoder in sums, compiled(_reversing).bind(weights=weights), compiled(_schedule):
+    same(decoder, 37, **few)
+found = [replace(device, doubles=False) for device in OpenClBackend.devices()]
+OpenClBackend.devices = lambda: found
+same(search.decoder, 18, **few)
+"""
 
 
 def log_of(folder, monkeypatch, **parts):
@@ -46,6 +68,19 @@ def log_of(folder, monkeypatch, **parts):
 def test_the_log_is_empty(shape, tmp_path, monkeypatch):
     done, log = log_of(tmp_path, monkeypatch, shape=shape, sabotage="", more=MORE)
     assert (log, done.returncode) == ("", 0), done.stderr
+
+
+def test_the_log_is_empty_for_teams_interleaved_rows_and_emulated_doubles(tmp_path, monkeypatch):
+    done, log = log_of(tmp_path, monkeypatch, shape="gpu", sabotage="", more=ARRANGEMENTS)
+    assert (log, done.returncode) == ("", 0), done.stderr
+
+
+def test_a_team_that_forgot_global_memory_would_be_logged(tmp_path, monkeypatch):
+    sabotage = "read = kernels.read\n"
+    sabotage += "kernels.read = lambda f: read(f).replace(' | CLK_GLOBAL_MEM_FENCE', '')"
+    more = ARRANGEMENTS.partition("plain, search")[0] + "same(sums, 37, **few)"
+    _, log = log_of(tmp_path, monkeypatch, shape="gpu", sabotage=sabotage, more=more)
+    assert "race" in log
 
 
 def test_a_missing_barrier_would_be_logged(tmp_path, monkeypatch):

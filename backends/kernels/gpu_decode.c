@@ -36,18 +36,16 @@ BRKGA_DECODE_KERNEL {
 #elif BRKGA_INTERLEAVED
 
 // Between the group's rows and its block of scratch memory, in which word w of row r is at
-// w * width + r. Eight threads take eight genes of a row, so that on both sides each sector of 32
+// w * width + r. Four threads take four words of a row, so that on both sides each sector of 32
 // bytes is used whole.
-DEVICE void brkga_interleave(const brkga_job *job, GLOBAL brkga_gene *genes, i32 rows, i32 width,
-                             GLOBAL brkga_gene *block, bool back) {
+DEVICE void brkga_interleave(GLOBAL u64 *genes, i64 words, i32 rows, i32 width, GLOBAL u64 *block,
+                             bool back) {
   const i32 shift = 63 - BRKGA_LEADING_ZEROS((u64)width);
-  for (i64 at = BRKGA_THREAD; at < (i64)job->stride * width; at += BRKGA_DECODE_GROUP_SIZE) {
-    const i64 row = at / 8 & (width - 1), gene = (at / 8 >> shift) * 8 + at % 8;
-    if (row >= rows || gene >= job->n) continue;
-    GLOBAL brkga_gene *plain = genes + row * job->stride + gene;
-    GLOBAL brkga_gene *interleaved = block + (gene / 2 * width + row) * 2 + gene % 2;
-    if (back) *plain = *interleaved;
-    else *interleaved = *plain;
+  for (i64 at = BRKGA_THREAD; at < words * width; at += BRKGA_DECODE_GROUP_SIZE) {
+    const i64 row = at / 4 & (width - 1), word = (at / 4 >> shift) * 4 + at % 4;
+    if (row >= rows) continue;
+    if (back) genes[row * words + word] = block[word * width + row];
+    else block[word * width + row] = genes[row * words + word];
   }
 }
 
@@ -58,12 +56,13 @@ BRKGA_DECODE_KERNEL {
   const i32 rows = (i32)BRKGA_MIN(width, job.rows - first);
   const bool has_row = BRKGA_THREAD < rows;
   const brkga_chromosome own = brkga_chromosome_at(&job, has_row ? index : 0, keys, orders, sorted);
-  GLOBAL brkga_gene *genes = brkga_genes_of(brkga_chromosome_at(&job, first, keys, orders, sorted));
+  const brkga_chromosome first_row = brkga_chromosome_at(&job, first, keys, orders, sorted);
+  GLOBAL u64 *genes = (GLOBAL u64 *)brkga_genes_of(first_row);
   GLOBAL u8 *block = scratch + first * (gene_bytes + job.scratch_bytes);
   brkga_fault fault = {0, 0, 0};
   u64 bits = 0;
 
-  brkga_interleave(&job, genes, rows, width, (GLOBAL brkga_gene *)block, false);
+  brkga_interleave(genes, gene_bytes / 8, rows, width, (GLOBAL u64 *)block, false);
   BRKGA_GLOBAL_BARRIER();
   if (has_row) {
     GLOBAL u8 *start = block + 8 * BRKGA_THREAD;
@@ -72,10 +71,11 @@ BRKGA_DECODE_KERNEL {
   }
 #if BRKGA_WRITES_BACK
   BRKGA_GLOBAL_BARRIER();
-  brkga_interleave(&job, genes, rows, width, (GLOBAL brkga_gene *)block, true);
+  brkga_interleave(genes, gene_bytes / 8, rows, width, (GLOBAL u64 *)block, true);
   BRKGA_GLOBAL_BARRIER();
 #endif
-  if (has_row) scores[job.first_row + index] = brkga_after_decoding(&job, own, bits, &fault, report);
+  if (has_row)
+    scores[job.first_row + index] = brkga_after_decoding(&job, own, bits, &fault, report);
 }
 
 #else

@@ -1,4 +1,4 @@
-"""What `brkga report` finds out about a machine's devices. docs/conformance.md has its format.
+"""What `brkga report` finds out about a machine's devices. docs/gpus.md has its format.
 
 steps     what is done on a device: to describe it, to check it, and to time it
 isolated  does them in another process, which a driver may crash or hang

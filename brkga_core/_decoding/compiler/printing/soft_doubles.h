@@ -25,9 +25,10 @@ PY_FUNCTION py_parts py_soft_parts(i64 x) {
 // An integer that is in the same order as the numbers.
 PY_FUNCTION i64 py_soft_rank(i64 x) { return x < 0 ? -py_soft_fabs(x) : x; }
 
-PY_FUNCTION bool py_soft_eq(i64 a, i64 b) { return !py_soft_is_nan(a) && py_soft_rank(a) == py_soft_rank(b); }
-PY_FUNCTION bool py_soft_lt(i64 a, i64 b) { return !py_soft_unordered(a, b) && py_soft_rank(a) < py_soft_rank(b); }
-PY_FUNCTION bool py_soft_le(i64 a, i64 b) { return !py_soft_unordered(a, b) && py_soft_rank(a) <= py_soft_rank(b); }
+#define PY_COMPARED(a, is, b) (!py_soft_unordered(a, b) && py_soft_rank(a) is py_soft_rank(b))
+PY_FUNCTION bool py_soft_eq(i64 a, i64 b) { return PY_COMPARED(a, ==, b); }
+PY_FUNCTION bool py_soft_lt(i64 a, i64 b) { return PY_COMPARED(a, <, b); }
+PY_FUNCTION bool py_soft_le(i64 a, i64 b) { return PY_COMPARED(a, <=, b); }
 PY_FUNCTION bool py_soft_ne(i64 a, i64 b) { return !py_soft_eq(a, b); }
 PY_FUNCTION bool py_soft_gt(i64 a, i64 b) { return py_soft_lt(b, a); }
 PY_FUNCTION bool py_soft_ge(i64 a, i64 b) { return py_soft_le(b, a); }
@@ -72,7 +73,8 @@ BRKGA_APART i64 py_soft_truediv(i64 a, i64 b) {
     quotient = (quotient << 10) + (rest << 10) / y.significand;
     rest = (rest << 10) % y.significand;
   }
-  return (i64)(PY_SIGN_OF(a ^ b) | brkga_scaled(quotient | (rest != 0), x.exponent - y.exponent - 60));
+  quotient |= rest != 0;
+  return (i64)(PY_SIGN_OF(a ^ b) | brkga_scaled(quotient, x.exponent - y.exponent - 60));
 }
 
 // A bit of the root for each two bits of the number, as by hand.
