@@ -1,6 +1,7 @@
 """How `auto` decides between the CPU and a GPU. Both are the native backend, on a clock of ours."""
 
 import math
+import re
 import time
 from dataclasses import replace
 from types import SimpleNamespace
@@ -10,7 +11,7 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._engine.choosing import candidates
-from brkga_core.backend import Device
+from brkga_core.backend import Device, Halted, Population
 from brkga_core.backends.native import NativeBackend
 from brkga_core.conformance._decoder_kinds import _out_of_range
 from brkga_core.conformance._samples import compiled_order, steps_of_rows
@@ -19,7 +20,7 @@ from brkga_core.decoders.tsp import Tsp
 from .support import account
 
 CARD = Device("card", 0, "Model 1", "gpu", 2**30)
-LONG = {"generations": 600, "population_size": 20, "seed": 1}  # a minute on the CPU
+LONG = {"generations": 600, "population_size": 20, "seed": 1, "threads": 1}  # a minute on the CPU
 
 
 @pytest.fixture
@@ -62,9 +63,11 @@ def test_the_faster_one_does_the_run_and_the_answer_is_the_same(machine, seconds
     result = brkga.solve(compiled_order, 9, **LONG)
     assert result.backend == winner
     assert result.notes[0].startswith(f"auto chose {winner} on ")
-    assert "by a trial, in chromosomes a second: native on " in result.notes[0]
+    assert (
+        "by a trial, which a GPU must win by 20%; chromosomes a second: native" in result.notes[0]
+    )
     assert sorted(machine.log) == ["close card", "close native", "open card", "open native"]
-    assert account(result) == account(brkga.solve(compiled_order, 9, backend="numpy", **LONG))
+    assert account(result) == account(brkga.solve(compiled_order, 9, backend="native", **LONG))
 
 
 @pytest.mark.parametrize(
@@ -73,9 +76,7 @@ def test_the_faster_one_does_the_run_and_the_answer_is_the_same(machine, seconds
 def test_a_short_run_starts_no_gpu_and_pays_for_one_generation_at_most(machine, short):
     result = brkga.solve(compiled_order, 9, population_size=20, **short)
     assert (result.backend, "open card" in machine.log) == ("native", False)
-    assert result.notes == (
-        "auto passed over card on Model 1: the run is too short to repay a trial",
-    )
+    assert re.fullmatch("auto passed over card on Model 1: .* too short to repay .*", *result.notes)
     assert result.setup_seconds <= 0.1 + 1e-9
 
 
@@ -97,6 +98,24 @@ def test_the_verdict_is_remembered_for_a_month_and_for_such_runs_alone(machine, 
     assert (source(), "open card" in machine.log) == (("native", True), False)
 
 
+def test_the_verdict_lapses_when_other_data_make_the_decoder_slower(machine):
+    assert brkga.solve(compiled_order, 9, **LONG).backend == "card"
+    machine.seconds.update(native=0.5, card=0.9)
+    result = brkga.solve(compiled_order, 9, **LONG)
+    assert (result.backend, "earlier" in result.notes[0]) == ("native", False)
+
+
+def test_a_drivers_late_compiling_does_not_lose_it_the_trial(machine, clock):
+    evolve = machine.gpu.evolve_and_sort
+
+    def compiling_first(self, first, breedings):
+        clock.now += 2 if first == 1 else 0
+        evolve(self, first, breedings)
+
+    machine.gpu.evolve_and_sort = compiling_first
+    assert brkga.solve(compiled_order, 9, **LONG).backend == "card"
+
+
 def halved(keys):
     return keys[0] / 2
 
@@ -115,8 +134,8 @@ def c_of(expression):
     ("decoder", "doubles", "reason"),
     [
         (brkga.decoder(halved, compile=True), False, "it has no doubles"),
-        (brkga.decoder(with_exp, compile=True), True, "it rounds exp in its own way"),
-        (c_of("sinf(k[0])"), True, "it rounds sin in its own way"),
+        (brkga.decoder(with_exp, compile=True), True, "it has its own rounding of exp"),
+        (c_of("sinf(k[0])"), True, "it has its own rounding of sinf"),
         (c_of("k[0] * 0.1"), False, "it has no doubles"),
         (c_of("k[0] * 0.25f + 1e-3f /* sin(0.1) */"), False, None),
         (brkga.decoder(halved, compile=True), True, None),
@@ -133,6 +152,17 @@ def test_no_gpu_is_taken_on_which_the_answer_may_differ(machine, decoder, double
 
 def test_nor_one_whose_trial_gives_another_answer(machine):
     machine.gpu.extremes = lambda self: NativeBackend.extremes(self) + 1
+    result = brkga.solve(compiled_order, 9, **LONG)
+    assert (result.backend, "another answer" in result.notes[0]) == ("native", True)
+
+
+def test_answers_are_compared_even_if_no_generation_ends_in_time(machine, clock):
+    def cut_short(*_):
+        clock.now += 3
+        raise Halted(10**6, None)
+
+    machine.gpu.init = cut_short
+    machine.gpu.decode = lambda self, keys: Population(keys, np.full(len(keys), -5.0))
     result = brkga.solve(compiled_order, 9, **LONG)
     assert (result.backend, "another answer" in result.notes[0]) == ("native", True)
 

@@ -138,8 +138,9 @@ def test_the_time_limit_gets_in_within_a_usual_population(slow_card, units):
     assert result.seconds < 0.5
 
 
-def test_rows_that_each_outlast_a_slice_still_fill_the_card(take_launches):
-    with cuda_standin.simulated_time(SECONDS_PER_STEP):
+@pytest.mark.parametrize("slowness", [1, 9], ids=["than a slice", "than a watchdog would allow"])
+def test_rows_that_each_take_longer_still_fill_a_card_with_no_display(take_launches, slowness):
+    with cuda_standin.simulated_time(slowness * SECONDS_PER_STEP):
         on_card(15, generations=0, population_size=900)
     launches = take_launches()
     assert launches[1].groups == 15  # after the one that warms up
@@ -152,5 +153,5 @@ def test_auto_measures_a_real_driver_beside_the_cpu(take_launches, monkeypatch, 
     monkeypatch.setattr(candidates, "gpus", lambda *_: matching(devices_of("cuda"), 0))
     before = cuda_standin.counters().allocations
     result = brkga.solve(wandering, 1, target=1009, time_limit=1000, population_size=99, seed=1)
-    assert "cuda on Stand-in A" in result.notes[0].partition("in chromosomes a second")[2]
+    assert "cuda on Stand-in A" in result.notes[0].partition("chromosomes a second")[2]
     assert cuda_standin.counters().allocations == before

@@ -4,6 +4,7 @@ import os
 import platform
 import signal
 import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -65,8 +66,8 @@ def test_another_answer_fails_the_case(brief, brkga_command, monkeypatch, tmp_pa
     assert by_backend["native"][0]["detail"] == "numpy has another answer"
 
 
-def test_a_crash_or_a_hang_costs_one_step(monkeypatch):
-    process, sound = isolated.Isolated(), partial(steps.describe, HOST)
+def test_a_crash_or_a_hang_costs_one_step(monkeypatch, tmp_path):
+    process, sound = isolated.Isolated(str(tmp_path)), partial(steps.describe, HOST)
     assert process.run(partial(os._exit, 7))["detail"] == "the process ended with status 7"
     assert process.run(partial(int, "x"))["detail"].startswith("ValueError")
     assert process.run(sound)["status"] == "passed"
@@ -85,7 +86,18 @@ def test_ctrl_c_keeps_what_is_done(tmp_path):
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGINT)
         assert ("Traceback" in process.stderr.read(), process.wait()) == (False, 130)
-    assert json.loads(file.read_text())["complete"] is False
+    assert [json.loads(file.read_text())[name] for name in ("complete", "passed")] == [False, False]
+
+
+def test_a_backend_that_cannot_run_is_reported_and_no_report_is_overwritten(
+    brkga_command, monkeypatch, tmp_path
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "brkga_core.backends.cuda.discovery", None)
+    for name in "brkga-report.json", "brkga-report-2.json":
+        status, printed, _ = brkga_command("report", "--backend", "cuda")
+        assert (status, "No GPU was tested" in printed) == (1, True)
+        assert "packages are missing" in json.loads(Path(name).read_text())["devices"][0]["problem"]
 
 
 @pytest.mark.parametrize(
@@ -93,8 +105,10 @@ def test_ctrl_c_keeps_what_is_done(tmp_path):
     [
         ("The source is in /home/Ada King/.cache/x.c, see", "The source is in <path>, see"),
         ("/opt/secret/a.h:3: error", "<path>:3: error"),
+        ("CC names '/opt/Ned O'Hara/bin/gcc', which", "CC names '<path>', which"),
+        ("(not in /home/Ada King/My Plans/x.lic)", "(not in <path>)"),
         (r"cannot open 'D:\work\client\a.dll'", "cannot open '<path>'"),
-        ("no ~/private/lib or \\\\server\\share", "no <path> or <path>"),
+        ("no ~/private/lib; no \\\\server\\share", "no <path>; no <path>"),
         ("ADA@lab-7.example.org: denied on lab-7", "<name>@<name>: denied on <name>"),
         ("RTX Adapter, 1/2 of + - * / sqrt, I/O", "RTX Adapter, 1/2 of + - * / sqrt, I/O"),
     ],
@@ -107,16 +121,17 @@ def test_paths_and_names_are_taken_out(monkeypatch, message, expected):
 
 
 def test_no_text_of_a_driver_reaches_the_file_as_it_is(brief, monkeypatch):
-    secret = f"{Path.cwd()}/plans of {platform.node()}"
+    secret = f"{Path.cwd()}/plans, of {platform.node()}"
     monkeypatch.setattr(isolated.Isolated, "run", lambda *_: {"status": "failed", "detail": secret})
     report = content.Report([HOST, Device("cuda", 0, secret, "gpu", 1, problem=secret)], 1)
     list(report.grow())
     text = json.dumps(report.as_json())
-    assert (text.count("<path> of <name>"), "plans" in text) == (2 + 1 + 2 + len(SMALL), False)
+    assert (text.count("<path>, of <name>"), "plans" in text) == (2 + 1 + 2 + len(SMALL), False)
 
 
 @pytest.mark.parametrize(
-    "flags", [("--seconds", "0"), ("--seconds", "nan"), ("-o", "no/such.json")]
+    "flags",
+    [("--seconds", "0"), ("--seconds", "nan"), ("-o", "no/such.json"), ("--device", "no such")],
 )
 def test_a_bad_flag_is_refused_before_any_work(brkga_command, flags):
     status, _, message = brkga_command("report", *flags)

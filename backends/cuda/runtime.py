@@ -83,19 +83,18 @@ class CudaRuntime(Runtime):
         self.macros = {"DOUBLES": 1}
         self.compute_units = card.get_attribute(cuda.device_attribute.MULTIPROCESSOR_COUNT)
         self.largest_group = card.get_attribute(cuda.device_attribute.MAX_THREADS_PER_BLOCK)
+        self.has_watchdog = bool(card.get_attribute(cuda.device_attribute.KERNEL_EXEC_TIMEOUT))
         self.largest_buffer = device.memory
         self._streams: list[CudaStream] = []
         self._buffers: list[Buffer] = []
 
     @property
     def driver(self) -> str:
-        card = cuda.Device(self.device.index)
-        architecture = architecture_of(card)
+        architecture = architecture_of(cuda.Device(self.device.index))
         versions = "driver for CUDA {}.{}, NVRTC {}.{}".format(
             *driver_version(), *compiler_for(architecture).version
         )
-        has_watchdog = card.get_attribute(cuda.device_attribute.KERNEL_EXEC_TIMEOUT)
-        return f"sm_{architecture}, {versions}, {'a' if has_watchdog else 'no'} watchdog"
+        return f"sm_{architecture}, {versions}, {'a' if self.has_watchdog else 'no'} watchdog"
 
     def active(self) -> AbstractContextManager[None]:
         return _made_current(self.device)

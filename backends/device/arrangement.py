@@ -9,7 +9,7 @@ docs/benchmarks.md has the counts behind this.
 from brkga_core._base.rounding import ceil_div
 from brkga_core._decoding.device_code import Arrangement, DeviceCode
 
-from .runtime import Runtime
+from .runtime import Runtime, allowed_group_size
 
 _WARP = 32  # threads
 _WARPS_PER_UNIT = 32  # about as many as a multiprocessor holds, and needs to hide its waits
@@ -18,7 +18,7 @@ _LEAST_WIDTH = 4  # to interleave; fewer rows' words do not fill a sector
 
 def warp_size(runtime: Runtime) -> int:
     """The threads of a group that decodes: a power of two."""
-    return min(_WARP, 1 << (runtime.largest_group.bit_length() - 1))
+    return allowed_group_size(runtime, _WARP)
 
 
 def arrangement_for(code: DeviceCode, runtime: Runtime, rows: int) -> Arrangement:

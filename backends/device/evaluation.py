@@ -1,5 +1,6 @@
 """The three ways to get a lane's new rows decoded: in our kernels, on the host, or by a user's."""
 
+import math
 import time
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -19,8 +20,8 @@ from .shape import Shape
 
 # A launch cannot be interrupted, and a GPU that drives a display kills one that takes about 2 s.
 _LAUNCH_SECONDS = 0.25
-_MOST_LAUNCH_SECONDS = 0.8  # so that a slice of twice the time that was meant still ends in time
-_FASTEST_GROWTH = 8  # of a slice; if its rows' cost was misjudged this much, it still ends in 2 s
+_FASTEST_GROWTH = 8  # of a slice; one of _LAUNCH_SECONDS that is misjudged so much takes 2 s
+_MOST_UNDER_A_WATCHDOG = 0.8  # seconds, for slow rows, whose slices only double
 
 
 class Task(NamedTuple):
@@ -68,6 +69,7 @@ class KernelEvaluation(Evaluation):
         self._slice_rows = self._least_rows
         self._is_gpu = runtime.device.kind == "gpu"
         self._launch_seconds = _LAUNCH_SECONDS
+        self._most_seconds = _MOST_UNDER_A_WATCHDOG if runtime.has_watchdog else math.inf
         self._all_rows = setup.populations * setup.population_size
 
     def expect_other_costs(self) -> None:
@@ -106,7 +108,7 @@ class KernelEvaluation(Evaluation):
     def _size_next_slice(self, decoded: int, seconds: float) -> None:
         if self._is_gpu and self._slice_rows == self._least_rows:
             # One row may take longer than a launch should, and many more take hardly longer.
-            self._launch_seconds = min(max(_LAUNCH_SECONDS, 2 * seconds), _MOST_LAUNCH_SECONDS)
+            self._launch_seconds = min(max(_LAUNCH_SECONDS, 2 * seconds), self._most_seconds)
         fitting = decoded * self._launch_seconds / seconds
         if decoded >= self._slice_rows or fitting > self._slice_rows:  # a short tail misleads
             rows = int(min(fitting, _FASTEST_GROWTH * self._slice_rows))

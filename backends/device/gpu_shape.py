@@ -15,7 +15,7 @@ from brkga_core._decoding.device_code import Arrangement, DeviceCode
 from .arrangement import arrangement_for, warp_size, width_for
 from .job import Job, Step
 from .lane import Lane
-from .runtime import Buffer, Runtime
+from .runtime import Buffer, Runtime, allowed_group_size
 from .segmented_sort import SegmentedSort, Segments
 from .shape import Shape
 
@@ -48,8 +48,7 @@ class GpuShape(Shape):
 
     @classmethod
     def macros(cls, runtime: Runtime) -> Mapping[str, int]:
-        power_of_two = 1 << (runtime.largest_group.bit_length() - 1)  # as the sort needs
-        size = min(_GROUP_SIZE, power_of_two)
+        size = allowed_group_size(runtime, _GROUP_SIZE)  # the sort needs a power of two
         return {"GROUP_SIZE": size, "DECODE_GROUP_SIZE": warp_size(runtime)}
 
     @classmethod

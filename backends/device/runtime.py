@@ -66,6 +66,8 @@ class Runtime(ABC):
     largest_group: int
     #: The host's address space that the driver's compiler may take.
     own_bytes = 0
+    #: Whether a long launch may be ended, for the sake of a display. OpenCL does not tell.
+    has_watchdog = True
 
     @property
     @abstractmethod
@@ -96,6 +98,11 @@ class Runtime(ABC):
     @abstractmethod
     def close(self) -> None:
         """Wait for the streams, and release everything."""
+
+
+def allowed_group_size(runtime: Runtime, wanted: int) -> int:
+    """That power of two, or the largest below it that the device allows."""
+    return min(wanted, 1 << (runtime.largest_group.bit_length() - 1))
 
 
 def build_error(device: Device, source: str, log: str) -> BrkgaError:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+from brkga_core._base.errors import BackendError
 from brkga_core._io.progress import say
 from brkga_core.backend import Device
 from brkga_core.conformance import CHECKS, Check, Outcome, Subject
@@ -17,9 +18,10 @@ Report = dict[Check, Outcome]
 def conformance(options: Namespace) -> int:
     chosen = [check for check in CHECKS if not options.level or check.level in options.level]
     reports: dict[Device, Report] = {}
-    for device in chosen_devices(options):
-        if device.problem:
-            continue
+    usable = [device for device in chosen_devices(options) if not device.problem]
+    if not usable:
+        raise BackendError("none of these devices can be used")
+    for device in usable:
         say(f"checking {title(device)}")
         subject = Subject(device.backend, device.index, _launch_shape(device, options))
         reports[device] = {check: check.run(subject) for check in chosen}

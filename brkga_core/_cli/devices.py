@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import asdict
 
+from brkga_core._base.errors import InputError
 from brkga_core._base.memory import in_units
 from brkga_core._io.progress import say
 from brkga_core._settings import checks
@@ -26,13 +27,16 @@ def devices(options: Namespace) -> int:
 
 
 def chosen_devices(options: Namespace) -> list[Device]:
-    """Those that match the flags. It says which cannot be used, and is an error if none can."""
+    """Those that match the flags. It says which cannot be used, and is an error if none matches."""
     wanted = None if options.device is None else checks.device("device", options.device)
     backend = checks.backend("backend", options.backend or "auto")
     everything = registry.devices() if backend == "auto" else registry.devices_of(backend)
     found = registry.matching(everything, wanted)
-    if all(device.problem for device in found):
-        registry.find_device("numpy" if backend == "auto" else backend, wanted)  # raises the reason
+    if not found and not any(device.name for device in everything):
+        found = everything  # the entry that says why the backend has no device
+    if not found:
+        listed = "; ".join(title(device) for device in everything if device.name)
+        raise InputError(f"there is no device {wanted!r}; there are {listed}")
     for device in found:
         if device.problem:
             say(f"skipping {title(device)}: {device.problem}")

@@ -146,8 +146,7 @@ def _define_report(own: ArgumentParser) -> None:
     _add_devices(own)
     timing = "for the whole speed table, besides compiling; %(default)s by default"
     own.add_argument("--seconds", type=float, default=120, metavar="S", help=timing)
-    file = "the file to write; %(default)s by default"
-    own.add_argument("-o", "--output", default="brkga-report.json", metavar="F", help=file)
+    own.add_argument("-o", "--output", metavar="F", help="by default, brkga-report.json")
     _add_json(own)
 
 

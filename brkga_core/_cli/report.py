@@ -4,6 +4,8 @@ import json
 from argparse import Namespace
 from collections import Counter
 from contextlib import closing
+from itertools import count
+from pathlib import Path
 
 from brkga_core._io.files import check_writable, is_stream, replace_file
 from brkga_core._io.progress import say
@@ -17,19 +19,25 @@ from .output import DONE, FAILED, print_json, print_table
 
 def report(options: Namespace) -> int:
     seconds = real("a positive number", lambda value: 0 < value < 1e6)("--seconds", options.seconds)
-    check_writable(options.output)
+    path = options.output or _unused_name()
+    check_writable(path)
     content = Report(chosen_devices(options), seconds)
     say("The checks take a few minutes for each device. Ctrl-C keeps what is done.")
     try:
-        _grow(content, options.output)
+        _grow(content, path)
     finally:
-        _write(content, options.output)
-        say(f"wrote {options.output}")
+        _write(content, path)
+        say(f"wrote {path}")
     if options.json:
         print_json(content.as_json())
     else:
-        _print(content, options.output)
-    return FAILED if content.failures() else DONE
+        _print(content, path)
+    return DONE if content.has_passed else FAILED
+
+
+def _unused_name() -> str:
+    names = (f"brkga-report-{n}.json" if n > 1 else "brkga-report.json" for n in count(1))
+    return next(name for name in names if not Path(name).exists())
 
 
 def _grow(content: Report, path: str) -> None:
@@ -53,7 +61,11 @@ def _print(content: Report, path: str) -> None:
     rows = [["conformance", *(_tally(each["checks"]) for each in found)]]
     for at, case in enumerate(CASES):
         rows.append([case.title, *(_rate(each["speed"][at]) for each in found)])
-    print_table(("chromosomes a second", *map(title, content.usable)), rows)
+    if content.usable:
+        print_table(("", *map(title, content.usable)), rows)
+        print("Speeds are in chromosomes a second.")
+    if not any(device.kind == "gpu" for device in content.usable):
+        print("No GPU was tested.")
     for device, entry in content.failures():
         print(f"{entry['name']} failed on {title(device)}: {entry['detail']}")
     print(f"Please send us {path}. It names no user, machine or folder, and nothing has been sent.")
@@ -61,7 +73,7 @@ def _print(content: Report, path: str) -> None:
 
 def _tally(checks: list[Entry]) -> str:
     counts = Counter(check["status"] for check in checks)
-    return ", ".join(f"{count} {status}" for status, count in counts.items())
+    return ", ".join(f"{number} {status}" for status, number in counts.items())
 
 
 def _rate(entry: Entry) -> str:

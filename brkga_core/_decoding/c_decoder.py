@@ -86,10 +86,11 @@ class CDecoder(RunnableDecoder):
         )
         self.changes_genes = writes_back = not self._genes.const
         text = _COMMENT.sub(" ", self._source)
-        called, has_doubles = _CALL.findall(text), bool(_DOUBLE.search(text))
-        inexact = INEXACT_FUNCTIONS & {*called, *(name.removesuffix("f") for name in called)}
+        inexact = frozenset(filter(_is_inexact, _CALL.findall(text)))
         parts = source, self.input, writes_back, block.pack(), block.scratch_bytes
-        return DeviceCode(*parts, inexact_functions=inexact, narrows_without_doubles=has_doubles)
+        return DeviceCode(
+            *parts, inexact_functions=inexact, narrows_without_doubles=bool(_DOUBLE.search(text))
+        )
 
     def _argument(self, parameter: _Parameter, n: int, block: DataBlock) -> str:
         """Put a parameter's value in the block, and return the C expression that reaches it."""
@@ -104,6 +105,12 @@ class CDecoder(RunnableDecoder):
             raise InputError(f"decode's parameter {name!r} is neither bound nor named in scratch")
         value = _converted(self._data[name], parameter)
         return block.array(value) if parameter.pointer else block.scalar(value.reshape(1)[0])
+
+
+def _is_inexact(function: str) -> bool:
+    """With those prefixes, OpenCL and CUDA name their fast and rough versions."""
+    names = {function, function.removesuffix("f"), function.removeprefix("__").removesuffix("f")}
+    return function.startswith(("native_", "half_")) or not names.isdisjoint(INEXACT_FUNCTIONS)
 
 
 def _converted(given: Any, parameter: _Parameter) -> Array:

@@ -26,7 +26,8 @@ C_TYPES: dict[str, np.dtype[np.generic]] = {
 INEXACT_FUNCTIONS = frozenset({
     "exp", "exp2", "exp10", "expm1", "log", "log2", "log10", "log1p", "pow", "cbrt", "hypot", "sin",
     "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh",
-    "atanh", "erf", "erfc", "lgamma", "tgamma",
+    "atanh", "erf", "erfc", "lgamma", "tgamma", "sincos", "sinpi", "cospi", "tanpi", "rsqrt",
+    "powr", "pown", "rootn", "mad",
 })  # fmt: skip
 
 # As entry.h declares it.

@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from functools import partial
 from importlib import metadata
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from brkga_core._base.cores import usable_cores
@@ -37,12 +38,15 @@ class Report:
         self.devices = {device: _listed(device) for device in devices}
         self.usable = [device for device in devices if not device.problem]
         self.is_complete = False
-        self._seconds_for_a_case = seconds / (len(CASES) * len(self.usable))
+        self._seconds_for_a_case = seconds / (len(CASES) * max(len(self.usable), 1))
 
     def grow(self) -> Generator[tuple[Device, str], None, None]:
         """Do all the steps. Before each, it yields the device and what it is about to do there."""
         for device in self.usable:
-            with closing(Isolated()) as isolated:
+            with (
+                TemporaryDirectory(prefix="brkga-", ignore_cleanup_errors=True) as folder,
+                closing(Isolated(folder)) as isolated,
+            ):
                 yield from ((device, doing) for doing in self._grow_on(device, isolated))
         self.is_complete = True
 
@@ -51,11 +55,15 @@ class Report:
             "format": _FORMAT,
             "version": _VERSION,
             "complete": self.is_complete,
-            "passed": not self.failures(),
+            "passed": self.has_passed,
             "date": datetime.date.today().isoformat(),
             "machine": _machine(),
             "devices": list(self.devices.values()),
         }
+
+    @property
+    def has_passed(self) -> bool:
+        return self.is_complete and bool(self.usable) and not self.failures()
 
     def failures(self) -> list[tuple[Device, Entry]]:
         return [

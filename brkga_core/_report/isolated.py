@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,20 +13,22 @@ from .steps import Entry
 
 _MOST_SECONDS = 600.0  # for a step, beyond the time that it is given; most take a few
 _MOST_HANGS = 2  # after which the device is given up
-_SECONDS_TO_END = 1.0  # for a process to remove its temporary files, before it is killed
+_SECONDS_TO_END = 1.0  # for a process to close its driver, before it is killed
 
 
 class Isolated:
     """For one device. After a failure it starts another process, since a driver may stay broken."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: str) -> None:
+        """The process keeps its temporary files in the folder, since it may be killed."""
+        self._folder = folder
         self._child: tuple[BaseProcess, Connection] | None = None
         self._hangs = 0
 
     def run(self, step: Callable[[], Entry], seconds: float = 0.0) -> Entry:
         if self._hangs == _MOST_HANGS:
             return {"status": "skipped", "detail": "the device has hung too often"}
-        process, pipe = self._child = self._child or _start()
+        process, pipe = self._child = self._child or _start(self._folder)
         try:
             pipe.send(step)
             entry: Entry = pipe.recv() if pipe.poll(seconds + _MOST_SECONDS) else self._hung()
@@ -48,16 +51,17 @@ class Isolated:
         return _failure(f"it did not end in {_MOST_SECONDS:g} s")
 
 
-def _start() -> tuple[BaseProcess, Connection]:
+def _start(folder: str) -> tuple[BaseProcess, Connection]:
     context = multiprocessing.get_context("spawn")  # drivers do not survive a fork
     ours, theirs = context.Pipe()
-    process = context.Process(target=_serve, args=(theirs,))
+    process = context.Process(target=_serve, args=(theirs, folder))
     process.start()
     theirs.close()
     return process, ours
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, folder: str) -> None:
+    tempfile.tempdir = folder
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
     warnings.simplefilter("ignore")
     with suppress(EOFError, OSError):

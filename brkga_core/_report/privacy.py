@@ -11,12 +11,13 @@ from pathlib import Path
 
 from brkga_core._base.cache import cache_folder
 
-_REST_OF_A_PATH = r"""[^\s'"`,;:()]*"""
+# A path may have spaces in it, so the words after one are lost too, up to a punctuation mark.
+_REST_OF_A_PATH = r"""(?:[^\n'"`,;:()]|(?<=\w)'(?=\w))*"""
 _ANY_PATH = re.compile(rf"(?<![\w/>])(?:[A-Za-z]:[\\/]|\\\\|~?/)[^\s/]{_REST_OF_A_PATH}")
 
 
 def anonymous(text: str) -> str:
-    # First the folders that we know, since one may have spaces in it.
+    # First the folders that we know, since one may have punctuation in it.
     for folder in sorted(_folders(), key=len, reverse=True):
         for spelling in folder.replace("\\", "\\\\"), folder:  # the first as `repr` has it
             text = re.sub(re.escape(spelling) + _REST_OF_A_PATH, "<path>", text)

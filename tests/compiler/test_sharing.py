@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import brkga_core as brkga
+from brkga_core._decoding.compiler import typed
 from brkga_core._decoding.compiler.printing import sharing
+from brkga_core._decoding.compiler.translation import Task, translate
 from brkga_core.backends.device import arrangement
 
 from .running import compiled, decode, random_rows
@@ -51,6 +53,17 @@ def in_calls_within_a_loop(keys):
     return most + load_of(0, keys)
 
 
+def in_nested_loops(keys):
+    most, turn = 0.5, 0
+    while turn < 3:
+        turn += 1
+        for machine in range(turn):
+            if keys[machine] < 0.3:
+                continue
+            most = most / 2 + np.count_nonzero(keys < keys[turn + machine]) + load_of(turn, keys)
+    return most
+
+
 def within_another_sum_and_outside(keys):
     return sum(load_of(at % 4, keys) // 9 for at in range(len(keys))) + load_of(1, keys)
 
@@ -70,6 +83,7 @@ SHARED = [
     of_a_stored_expression,
     two_in_a_plain_loop,
     in_calls_within_a_loop,
+    in_nested_loops,
     within_another_sum_and_outside,
     over_a_list_that_was_built,
     that_wraps_around,
@@ -153,6 +167,23 @@ def test_only_independent_sums_of_integers_are_shared(function):
     code = compiled(function).device_code(N, doubles=True, for_gpu=True)
     assert (code.sharing is not None) == (function in SHARED)
     assert compiled(function).device_code(N, doubles=True).sharing is None
+
+
+def loops_around(body, loops=()):
+    for statement in body:
+        yield statement, loops
+        inner = (*loops, statement) if isinstance(statement, typed.Loop) else loops
+        for part in "body", "yes", "no":
+            yield from loops_around(getattr(statement, part, []), inner)
+
+
+@pytest.mark.parametrize("function", SHARED)
+def test_no_jump_leads_into_a_loop(function):
+    """OpenCL leaves it to each compiler whether it takes one."""
+    for each in translate(Task(function, {}, "keys", N, shares_loops=True)).functions:
+        around = dict(loops_around(each.body))
+        jumps = [statement for statement in around if isinstance(statement, typed.Jump)]
+        assert all(set(around[jump.past]) <= set(around[jump]) for jump in jumps)
 
 
 @pytest.mark.parametrize("function", SHARED)

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <numeric>
 #include <vector>
 
 StandinIndex threadIdx, blockIdx;
@@ -30,6 +31,8 @@ struct Thread {
   enum { kRunning, kAtBarrier, kFinished } state;
   std::vector<uintptr_t> place;  // the calls that it is in, and then its next basic block
 };
+
+using Lanes = std::vector<unsigned>;
 
 Thread threads[kMostThreads];
 void* scheduler;
@@ -56,11 +59,9 @@ void start_threads(unsigned size) {
   }
 }
 
-// The running lanes that are furthest behind.
-void find_next_lanes(unsigned first, unsigned stop, std::vector<unsigned>& lanes) {
+void find_furthest_behind(const Lanes& among, Lanes& lanes) {
   lanes.clear();
-  for (unsigned lane = first; lane < stop; ++lane) {
-    if (threads[lane].state != Thread::kRunning) continue;
+  for (const unsigned lane : among) {
     if (!lanes.empty() && threads[lane].place < threads[lanes[0]].place) lanes.clear();
     if (lanes.empty() || threads[lane].place == threads[lanes[0]].place) lanes.push_back(lane);
   }
@@ -68,10 +69,13 @@ void find_next_lanes(unsigned first, unsigned stop, std::vector<unsigned>& lanes
 
 // Up to the next barrier. Returns its steps.
 long run_warp(unsigned first, unsigned stop, Work& work) {
-  static std::vector<unsigned> lanes;
+  Lanes going(stop - first), lanes;
+  std::iota(going.begin(), going.end(), first);
+  const auto has_stopped = [](unsigned lane) { return threads[lane].state != Thread::kRunning; };
   for (long steps = 0;; ++steps) {
-    find_next_lanes(first, stop, lanes);
-    if (lanes.empty()) return work.steps += steps, steps;
+    going.erase(std::remove_if(going.begin(), going.end(), has_stopped), going.end());
+    if (going.empty()) return work.steps += steps, steps;
+    find_furthest_behind(going, lanes);
     touched.clear();
     for (const unsigned lane : lanes) resume(lane);
     std::sort(touched.begin(), touched.end());

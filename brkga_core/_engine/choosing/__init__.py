@@ -2,7 +2,8 @@
 
 candidates  the devices in the order in which they are tried, and the opening of one
 trial       times a backend on the run's first generations
-contest     decides between the CPU and the GPUs, and remembers the verdict
+contest     decides between the CPU and the GPUs
+verdicts    remembers what it has measured
 """
 
 from itertools import chain

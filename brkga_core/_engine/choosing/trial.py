@@ -4,28 +4,29 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.draws import Draws, Purpose, random_keys
 from brkga_core._base.keys import Fitness
 from brkga_core._base.timing import SHORTEST_SECONDS
 from brkga_core._settings.settings import Settings
-from brkga_core.backend import Backend, Halted, Setup
+from brkga_core.backend import Backend, Halted, Population, Setup
 
 from ..breeding import breedings_from
 
+# From the end of the first bred generation. Until then a driver may compile, and slices must grow.
 _SECONDS = 1.0
+_MOST_SECONDS = 3.0  # in all
 _LONGEST_BURST = 256  # generations between two waits, as in a run
+_SAMPLED_ROWS = 16
 
 
-class Outcome(NamedTuple):
-    rate: float  # chromosomes decoded in a second
-    extremes: Fitness  # of the generations that it has ended
-
-    def agrees_with(self, other: "Outcome") -> bool:
-        common = min(len(self.extremes), len(other.extremes))
-        return np.array_equal(self.extremes[:common], other.extremes[:common], equal_nan=True)
+class Timing(NamedTuple):
+    rate: float  # chromosomes decoded in a second, in its fastest burst
+    extremes: Fitness  # of the generations that it has ended, which may be none
 
 
 class Trial:
@@ -33,45 +34,56 @@ class Trial:
 
     def __init__(self, setup: Setup, settings: Settings) -> None:
         self.setup = replace(setup, should_halt=lambda: setup.should_halt() or self._is_over())
-        #: How many chromosomes a generation decodes.
+        #: How many chromosomes a bred generation decodes.
         self.rows = setup.populations * (setup.population_size - settings.elite_count(0))
         self._settings = settings
-        self._began = math.inf
+        self._deadline = math.inf
 
-    def run(
-        self, backend: Backend, is_enough: Callable[[float], bool] = lambda _: False
-    ) -> Outcome:
+    def run(self, backend: Backend, is_enough: Callable[[float], bool] = lambda _: False) -> Timing:
         """It ends early once the rate so far `is_enough` to decide."""
-        self._began, extremes, cut_short = time.perf_counter(), [], 0
+        self._deadline = time.perf_counter() + _MOST_SECONDS
+        extremes: list[Fitness] = []
         try:
-            backend.init(0)
-            backend.sort()
-            extremes += list(backend.extremes())
-            while not (self._is_over() or is_enough(self._rate(len(extremes)))):
-                self._evolve(backend, done=len(extremes))
-                extremes += list(backend.extremes())
-        except Halted as halt:
-            extremes += list(backend.extremes())
-            cut_short = halt.decoded
+            all_rows = self.setup.populations * self.setup.population_size
+            rate = self._rate_of(partial(_start, backend), all_rows, backend, extremes)
+            while not (self._is_over() or is_enough(rate)):
+                done = len(extremes)
+                burst = partial(self._evolve, backend, done, rate)
+                rate = max(rate, self._rate_of(burst, self.rows, backend, extremes))
+                if done == 1:
+                    self._deadline = min(self._deadline, time.perf_counter() + _SECONDS)
         finally:
-            rate = self._rate(len(extremes), cut_short)
-            self._began = math.inf
-        return Outcome(rate, np.array(extremes).reshape(-1, self.setup.populations, 2))
+            self._deadline = math.inf
+        return Timing(rate, np.array(extremes).reshape(-1, self.setup.populations, 2))
 
-    def _evolve(self, backend: Backend, done: int) -> None:
+    def sample(self, backend: Backend) -> Population:
+        """The same few chromosomes decoded, for when no generation has ended in time."""
+        stream = Draws(self.setup.seed, 0, 0).stream(Purpose.FIRST_KEYS)
+        return backend.decode(random_keys(stream, _SAMPLED_ROWS, self.setup.n))
+
+    def _rate_of(
+        self, work: Callable[[], None], rows: int, backend: Backend, extremes: list[Fitness]
+    ) -> float:
+        """Each generation of the work has so many `rows`, and is added to `extremes`."""
+        began, cut_short = time.perf_counter(), 0
+        try:
+            work()
+        except Halted as halt:
+            cut_short = halt.decoded
+        ended = backend.extremes()
+        extremes += list(ended)
+        return (len(ended) * rows + cut_short) / max(time.perf_counter() - began, SHORTEST_SECONDS)
+
+    def _evolve(self, backend: Backend, done: int, rate: float) -> None:
         """As many generations again, or those that fit the time: queued ones cannot be halted."""
-        fitting = int(done * (_SECONDS - self._seconds) / self._seconds)
-        count = max(min(done, fitting, _LONGEST_BURST), 1)
+        fitting = (self._deadline - time.perf_counter()) * rate / self.rows
+        count = max(int(min(done, fitting, _LONGEST_BURST)), 1)
         backend.evolve_and_sort(done, breedings_from(self._settings, self.setup.n, done - 1, count))
 
-    def _rate(self, generations: int, more_rows: int = 0) -> float:
-        first_rows = self.setup.populations * self.setup.population_size
-        rows = first_rows + (generations - 1) * self.rows if generations else 0
-        return (rows + more_rows) / self._seconds
-
-    @property
-    def _seconds(self) -> float:
-        return max(time.perf_counter() - self._began, SHORTEST_SECONDS)
-
     def _is_over(self) -> bool:
-        return self._seconds >= _SECONDS
+        return time.perf_counter() >= self._deadline
+
+
+def _start(backend: Backend) -> None:
+    backend.init(0)
+    backend.sort()

@@ -146,13 +146,15 @@ class _Rewriter:
         self.kept_words += 1 + max(map(len, needed.values()))
         replacements: dict[Statement, list[Statement]] = {}
         for site, variables in needed.items():
-            pause = pauses.pause(variables)
+            pause = pauses.pause(variables, sites[site])
             replacements[site] = (
                 self._shared(site, pause) if isinstance(site, Loop) else _resumed(site, pause)
             )
         kept = dict.fromkeys(each for variables in needed.values() for each in variables)
         own = (each for each in kept if each not in function.parameters)
         cleared = [Compute(each, "copy", (Literal(0, each.word),)) for each in own]
+        for loop, (entrance, jumps) in pauses.loops.items():
+            loop.body, replacements[loop] = [*jumps, *loop.body], [entrance, loop]
         function.body = [*cleared, *pauses.going_on(), *_replaced(function.body, replacements)]
         function.has_team = True
 
@@ -176,37 +178,48 @@ class _Rewriter:
 
 
 class _Pauses:
-    """Those of one function. Its first kept word tells at which it is, and its variables follow."""
+    """Those of one function. Its first kept word tells at which it is, and its variables follow.
+
+    The way back to a pause enters each loop around it at its start, since OpenCL's compilers need
+    not take a jump into the middle of a loop.
+    """
 
     def __init__(self, first_word: int) -> None:
+        #: For each such loop: a place before it, and the jumps that go on from its start.
+        self.loops: dict[Loop, tuple[Group, list[Statement]]] = {}
         self._first_word = first_word
-        self._places: list[Group] = []
+        self._paused_at = Variable(Word.INT)
+        self._first_jumps: list[Statement] = []
+        self._count = 0
 
-    def pause(self, variables: list[Variable]) -> list[Statement]:
-        self._places.append(place := Group())
+    def pause(self, variables: list[Variable], loops: list[Loop]) -> list[Statement]:
+        self._count += 1
+        number, place = _number(self._count), Group()
+        ways = [self.loops.setdefault(loop, (Group(), [])) for loop in loops]
+        starts = [self._first_jumps, *(jumps for _, jumps in ways)]
+        for jumps, target in zip(starts, [*(entrance for entrance, _ in ways), place], strict=True):
+            jumps += _when("eq", (self._paused_at, number), [Jump(target)])
         words = list(enumerate(variables, self._first_word + 1))
         return [
             *(_put("keep", at, variable) for at, variable in words),
-            _put("keep", self._first_word, _number(len(self._places))),
+            _put("keep", self._first_word, number),
             Perform("pause", ()),
             place,
+            Compute(self._paused_at, "copy", (_ZERO,)),
             _put("keep", self._first_word, _ZERO),
             *(_get("kept", at, variable) for at, variable in words),
         ]
 
     def going_on(self) -> list[Statement]:
         """For the function's start: a jump to where it has paused, if it has."""
-        place = Variable(Word.INT)
-        jumps: list[Statement] = [_get("kept", self._first_word, place)]
-        for number, group in enumerate(self._places, 1):
-            jumps += _when("eq", (place, _number(number)), [Jump(group)])
-        return _when("has_team", (), jumps)
+        asking = _when("has_team", (), [_get("kept", self._first_word, self._paused_at)])
+        return [Compute(self._paused_at, "copy", (_ZERO,)), *asking, *self._first_jumps]
 
 
 def _resumed(call: Call, pause: list[Statement]) -> list[Statement]:
-    """The call, for as long as the function that it calls pauses."""
-    call.passes_team, done = True, Group()
-    done.body = [Loop([call, *_when("is_running", (), [Jump(done)]), *pause], [])]
+    """If the function that it calls pauses, so does the caller, which then calls it again."""
+    call.passes_team, again, done = True, Group(), Group()
+    done.body = [again, call, *_when("is_running", (), [Jump(done)]), *pause, Jump(again)]
     return [done]
 
 
@@ -243,14 +256,11 @@ def _worker(parts: list[_Part]) -> typed.Function:
 def _replaced(body: list[Statement], by: dict[Statement, list[Statement]]) -> list[Statement]:
     new: list[Statement] = []
     for statement in body:
-        if statement in by:
-            new += by[statement]
-            continue
         if isinstance(statement, If):
             statement.yes, statement.no = _replaced(statement.yes, by), _replaced(statement.no, by)
         elif isinstance(statement, Group | Loop):
             statement.body = _replaced(statement.body, by)
-        new.append(statement)
+        new += by.get(statement, [statement])
     return new
 
 

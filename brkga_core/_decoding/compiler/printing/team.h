@@ -22,6 +22,8 @@ typedef struct { PY_ON_BOARD py_board *board; i32 lane; py_word kept[PY_KEPT_WOR
 
 #if BRKGA_TEAM
 
+typedef char py_board_must_fit[sizeof(py_board) == 8 * BRKGA_BOARD_WORDS ? 1 : -1];
+
 PY_FUNCTION void py_start_work(py_team *team) {
   for (i32 sum = 0; sum < BRKGA_SUMS; ++sum) team->board->sums[sum][team->lane] = 0;
 }
