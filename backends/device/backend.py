@@ -7,13 +7,11 @@ from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from brkga_core._base.draws import padded
 from brkga_core._base.errors import BackendError, InputError
 from brkga_core._base.keys import NOT_A_PERMUTATION, Array, Fitness, Keys
-from brkga_core._base.memory import require_host_memory, require_memory
 from brkga_core._base.timing import timed
 from brkga_core._decoding.decorator import as_runnable
-from brkga_core._decoding.device_code import DeviceCode, OutOfScratch
+from brkga_core._decoding.device_code import OutOfScratch
 from brkga_core._decoding.launch_decoder import LaunchDecoder
 from brkga_core.backend import Backend, Breeding, Halted, MovesState, Population, Setup
 
@@ -21,9 +19,9 @@ from ..scores import to_fitness, to_scores
 from .cpu_shape import CpuShape, TicketShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
 from .gpu_shape import GpuShape
-from .job import Job, Step
+from .job import Job, Step, lane_jobs
 from .lane import FAULT_WORDS, REPORT_ENTRIES, Lane
-from .runtime import Runtime
+from .runtime import Runtime, require_room
 from .shape import Shape
 
 Arguments = ParamSpec("Arguments")
@@ -267,7 +265,7 @@ class DeviceBackend(Backend):
         shape_type = self._shape_type()
         code = decoder.device_code(setup.n, runtime.device.doubles, for_gpu=shape_type is GpuShape)
         one_lane = decoder.batch == "all" or (code is not None and issubclass(shape_type, CpuShape))
-        jobs = _lane_jobs(setup, code, one_lane)
+        jobs = lane_jobs(setup, code, one_lane)
         self.code = code = shape_type.arranged(runtime, jobs[0], code) if code else None
         sorts = decoder.input == "permutation"
         evaluation = self.kernel_evaluation if code else _outside_evaluation(setup)
@@ -277,7 +275,7 @@ class DeviceBackend(Backend):
         per_lane += shape_type.buffer_sizes(runtime, jobs[0], code, sorts)
         copies = _HOST_COPIES + 1 if sorts else _HOST_COPIES  # the permutations are one more
         on_host = len(jobs) * per_lane[0] * copies if evaluation is HostEvaluation else 0
-        _require_room(runtime, [*per_lane * len(jobs), data.nbytes], on_host)
+        require_room(runtime, [*per_lane * len(jobs), data.nbytes], on_host)
 
         lanes = [Lane(runtime, job) for job in jobs]
         buffer = runtime.allocate(data.nbytes)
@@ -383,34 +381,6 @@ class DeviceBackend(Backend):
         if code == _NOT_A_PERMUTATION_CODE:
             return InputError(NOT_A_PERMUTATION)
         return self.code.faults[code - 1](first, second)
-
-
-def _require_room(runtime: Runtime, buffers: list[int], on_host: int) -> None:
-    """Refuse buffers of these sizes, and so many more bytes on the host, if they do not fit."""
-    device = runtime.device
-    require_memory(sum(buffers), device.memory, device.name)
-    require_memory(max(buffers), runtime.largest_buffer, f"a buffer of {device.name}")
-    require_host_memory(on_host + (sum(buffers) if device.kind == "cpu" else 0), runtime.own_bytes)
-
-
-def _lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job]:
-    per_lane = setup.populations if one_lane else 1
-    return [
-        Job(
-            seed=setup.seed,
-            generation=0,
-            scratch_bytes=code.scratch_bytes if code else 0,
-            n=setup.n,
-            stride=padded(setup.n),
-            size=setup.population_size,
-            populations=per_lane,
-            first_population=setup.first_population + first,
-            maximize=setup.maximize,
-            takes_keys=setup.decoder.input == "keys",
-            lanes=setup.populations // per_lane,
-        )
-        for first in range(0, setup.populations, per_lane)
-    ]
 
 
 def _outside_evaluation(setup: Setup) -> type[Evaluation]:

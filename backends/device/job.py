@@ -4,8 +4,9 @@ import struct
 from enum import IntFlag
 from typing import NamedTuple
 
-from brkga_core._base.draws import MOST_PARENTS, Purpose
-from brkga_core.backend import Breeding
+from brkga_core._base.draws import MOST_PARENTS, Purpose, padded
+from brkga_core._decoding.device_code import DeviceCode
+from brkga_core.backend import Breeding, Setup
 
 # Three 64-bit fields, `Job`'s fourteen integers, the thresholds, the three of `pack`, and padding.
 _LAYOUT = struct.Struct(f"=QQq14i{MOST_PARENTS}i3i4x")
@@ -82,3 +83,24 @@ class Job(NamedTuple):
 
     def pack(self, rows: range, steps: int = 0) -> bytes:
         return _LAYOUT.pack(*self[:-2], *self.thresholds, steps, rows.start, len(rows))
+
+
+def lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job]:
+    """One for each population, or one for them all."""
+    per_lane = setup.populations if one_lane else 1
+    return [
+        Job(
+            seed=setup.seed,
+            generation=0,
+            scratch_bytes=code.scratch_bytes if code else 0,
+            n=setup.n,
+            stride=padded(setup.n),
+            size=setup.population_size,
+            populations=per_lane,
+            first_population=setup.first_population + first,
+            maximize=setup.maximize,
+            takes_keys=setup.decoder.input == "keys",
+            lanes=setup.populations // per_lane,
+        )
+        for first in range(0, setup.populations, per_lane)
+    ]

@@ -10,6 +10,7 @@ import numpy as np
 from brkga_core._base.cache import cache_folder
 from brkga_core._base.errors import BackendError, BrkgaError, InputError, RefusedSourceError
 from brkga_core._base.keys import Array
+from brkga_core._base.memory import require_host_memory, require_memory
 from brkga_core._io.files import replace_file
 from brkga_core.backend import Device
 
@@ -103,6 +104,14 @@ class Runtime(ABC):
 def allowed_group_size(runtime: Runtime, wanted: int) -> int:
     """That power of two, or the largest below it that the device allows."""
     return min(wanted, 1 << (runtime.largest_group.bit_length() - 1))
+
+
+def require_room(runtime: Runtime, buffers: list[int], on_host: int) -> None:
+    """Refuse buffers of these sizes, and so many more bytes on the host, if they do not fit."""
+    device = runtime.device
+    require_memory(sum(buffers), device.memory, device.name)
+    require_memory(max(buffers), runtime.largest_buffer, f"a buffer of {device.name}")
+    require_host_memory(on_host + (sum(buffers) if device.kind == "cpu" else 0), runtime.own_bytes)
 
 
 def build_error(device: Device, source: str, log: str) -> BrkgaError:
