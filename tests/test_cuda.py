@@ -14,9 +14,11 @@ import pytest
 
 import brkga_core as brkga
 from brkga_core._decoding.device_code import Arrangement
+from brkga_core._report.steps import describe
 from brkga_core.backends import kernels
 from brkga_core.backends.cuda import nvrtc
 from brkga_core.backends.device.gpu_shape import GpuShape
+from brkga_core.backends.registry import devices_of
 from brkga_core.conformance import CHECKS, Subject
 from brkga_core.conformance._arithmetic import _compiled_chaos
 from brkga_core.conformance._samples import compiled_order
@@ -118,6 +120,14 @@ def test_the_compiler_or_the_cure_suits_the_card_and_the_driver(
     else:
         with pytest.raises(brkga.BackendError, match=re.escape(expected)):
             compiler_for(architecture)
+
+
+def test_a_report_tells_the_card_the_driver_and_the_compiler(counters, monkeypatch):
+    monkeypatch.setattr(counters, "driver_version", 12040)
+    found = describe(devices_of("cuda")[cuda_standin.CARDS[80]])["detail"]
+    assert re.fullmatch(
+        r"80 compute units; sm_70, .* CUDA 12\.4, NVRTC 12\.\d+, no watchdog", found
+    )
 
 
 def test_the_cures_name_what_the_extra_installs():
