@@ -1,7 +1,6 @@
 """Find the CUDA cards, and for each an NVRTC that suits both it and the driver."""
 
 from functools import cache
-from typing import NamedTuple
 
 import pycuda.driver as cuda
 
@@ -10,15 +9,8 @@ from brkga_core.backend import Device
 
 from . import nvrtc
 
-
-class _Generation(NamedTuple):
-    """A major version of CUDA. Its machine code runs on drivers of that version or later."""
-
-    major: int
-    oldest_architecture: int
-
-
-_GENERATIONS = _Generation(13, 75), _Generation(12, 50)
+# By the major version of CUDA, whose machine code runs on drivers of that version or later.
+_OLDEST_ARCHITECTURES = {13: 75, 12: 50}
 _FIRST_DRIVER = 525  # of the oldest of those
 
 
@@ -53,10 +45,12 @@ def driver_version() -> tuple[int, int]:
 def compiler_for(architecture: int) -> nvrtc.Nvrtc:
     """The newest NVRTC that will do. If none is installed, the error says how to get one."""
     driver = driver_version()
-    for_the_card = [each for each in _GENERATIONS if each.oldest_architecture <= architecture]
+    for_the_card = [
+        major for major, oldest in _OLDEST_ARCHITECTURES.items() if oldest <= architecture
+    ]
     if not for_the_card:
         raise BackendError(f"CUDA 12 and later have dropped sm_{architecture}: use backend opencl")
-    majors = [each.major for each in for_the_card if each.major <= driver[0]]
+    majors = [major for major in for_the_card if major <= driver[0]]
     found = f"sm_{architecture} with a driver for CUDA {driver[0]}.{driver[1]}"
     if not majors:
         cure = f"install NVIDIA's driver {_FIRST_DRIVER} or later, or use backend opencl"

@@ -38,6 +38,7 @@ class Report:
         self.devices = {device: _listed(device) for device in devices}
         self.usable = [device for device in devices if not device.problem]
         self.is_complete = False
+        self._machine = _machine()
         self._seconds_for_a_case = seconds / (len(CASES) * max(len(self.usable), 1))
 
     def grow(self) -> Generator[tuple[Device, str], None, None]:
@@ -57,7 +58,7 @@ class Report:
             "complete": self.is_complete,
             "passed": self.has_passed,
             "date": datetime.date.today().isoformat(),
-            "machine": _machine(),
+            "machine": self._machine,
             "devices": list(self.devices.values()),
         }
 

@@ -8,8 +8,9 @@ from brkga_core._decoding.compiler import typed
 from brkga_core._decoding.compiler.printing import sharing
 from brkga_core._decoding.compiler.translation import Task, translate
 from brkga_core.backends.device import arrangement
+from brkga_core.decoders.cover import Cover
 
-from .running import compiled, decode, random_rows
+from .running import HOST, compiled, decode, random_rows
 from .test_differential import check_programs
 from .test_language import CASES, check
 
@@ -200,6 +201,17 @@ def test_a_team_reports_the_first_fault_in_the_loops_order(gpu_shape):
     keys[0, [31, 32, 40]] = 0.75  # for the last thread, and then for the leader and another
     with pytest.raises(IndexError, match="index 131 "):
         decode(gpu_shape, compiled(faulty), keys)
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_thresholds_sums_give_what_its_own_loops_do(gpu_shape, k):
+    random = np.random.default_rng(k)
+    rows = [random.choice(N, 3 + 3 * k, replace=False) for _ in range(40)]
+    decoder = Cover(random.integers(1, 99, N), rows, k).method("threshold").decoder
+    keys = random_rows(40, N)
+    wanted = decode(HOST, decoder, keys).fitness
+    assert 0 < np.isinf(wanted).sum() < len(keys)
+    assert decode(gpu_shape, decoder, keys).fitness.tolist() == wanted.tolist()
 
 
 def swapped_by_sum(order):

@@ -18,24 +18,24 @@ _WHERE_A_SUM_MAY_STAND: dict[str, list[tuple[bool, ...]]] = {
 }
 
 
-def sums_of(loop: typed.Loop) -> list[Variable] | None:
-    """The variables that the loop adds to. None if its passes depend on one another otherwise."""
+def is_independent(loop: typed.Loop) -> bool:
+    """Whether its passes do nothing together but add to the variables that it carries."""
     if loop.count is None:
-        return None
+        return False
     statements = list(statements_in(loop.body))
     if not _makes_every_pass(loop.count, statements):
-        return None
+        return False
     for statement in statements:
         is_own_element = loop.count.fills and isinstance(statement, typed.Store)
         if _has_effects(statement) and not is_own_element:
-            return None
+            return False
     tainted: set[Variable] = set()
     for total in loop.carried:
         partial_sums = _partial_sums(total, statements)
         if partial_sums is None or partial_sums & tainted:
-            return None
+            return False
         tainted |= partial_sums
-    return loop.carried
+    return True
 
 
 def _makes_every_pass(count: typed.Count, statements: list[Statement]) -> bool:
@@ -48,12 +48,9 @@ def _makes_every_pass(count: typed.Count, statements: list[Statement]) -> bool:
 
 def _has_effects(statement: Statement) -> bool:
     if isinstance(statement, typed.Call):
-        return bool(statement.caught) or _function_has_effects(statement.function)
+        called = statements_in(statement.function.body)
+        return bool(statement.caught) or any(map(_has_effects, called))
     return isinstance(statement, typed.Store | typed.Allocate | typed.Perform)
-
-
-def _function_has_effects(function: typed.Function) -> bool:
-    return any(map(_has_effects, statements_in(function.body)))
 
 
 def _partial_sums(total: Variable, statements: list[Statement]) -> set[Variable] | None:

@@ -30,7 +30,7 @@ from ..typed import (
 )
 from ..types import INT, Word
 from .flow import Flow, read_by, set_by
-from .independence import sums_of
+from .independence import is_independent
 
 _LEAST_PASSES = 16  # fewer take the leader less time than a pause does
 _MOST_WORDS = 64  # that a loop reads, and
@@ -102,7 +102,7 @@ class _Finder:
 
 
 def _is_worth_sharing(loop: Loop) -> bool:
-    if loop.count is None or loop.count.most < _LEAST_PASSES or sums_of(loop) is None:
+    if loop.count is None or loop.count.most < _LEAST_PASSES or not is_independent(loop):
         return False
     has_a_result = bool(loop.carried) or loop.count.fills
     return has_a_result and len(loop.carried) <= _MOST_SUMS and len(_reads(loop)) <= _MOST_WORDS

@@ -50,11 +50,17 @@ BRKGA_APART i64 py_soft_add(i64 a, i64 b) {
 
 PY_FUNCTION i64 py_soft_sub(i64 a, i64 b) { return py_soft_add(a, py_soft_neg(b)); }
 
+// A product or a quotient that an operand makes infinite, zero, or both at once; or of a NaN.
+PY_FUNCTION i64 py_soft_extreme(i64 a, i64 b, bool is_infinite, bool is_zero) {
+  if (py_soft_unordered(a, b) || (is_infinite && is_zero)) return PY_SOFT_NAN;
+  return (i64)(PY_SIGN_OF(a ^ b) | (is_zero ? 0 : BRKGA_INFINITE));
+}
+
 BRKGA_APART i64 py_soft_mul(i64 a, i64 b) {
   const bool is_infinite = py_soft_is_infinite(a) || py_soft_is_infinite(b);
   const bool is_zero = py_soft_is_zero(a) || py_soft_is_zero(b);
-  if (py_soft_unordered(a, b) || (is_infinite && is_zero)) return PY_SOFT_NAN;
-  if (is_infinite || is_zero) return (i64)(PY_SIGN_OF(a ^ b) | (is_zero ? 0 : BRKGA_INFINITE));
+  if (is_infinite || is_zero || py_soft_unordered(a, b))
+    return py_soft_extreme(a, b, is_infinite, is_zero);
   const py_parts x = py_soft_parts(a), y = py_soft_parts(b);
   const u64 one = x.significand << 11, other = y.significand << 11;
   const u64 product = BRKGA_MUL_HI(one, other) | (one * other != 0);
@@ -65,8 +71,8 @@ BRKGA_APART i64 py_soft_mul(i64 a, i64 b) {
 BRKGA_APART i64 py_soft_truediv(i64 a, i64 b) {
   const bool is_infinite = py_soft_is_infinite(a) || py_soft_is_zero(b);
   const bool is_zero = py_soft_is_zero(a) || py_soft_is_infinite(b);
-  if (py_soft_unordered(a, b) || (is_infinite && is_zero)) return PY_SOFT_NAN;
-  if (is_infinite || is_zero) return (i64)(PY_SIGN_OF(a ^ b) | (is_zero ? 0 : BRKGA_INFINITE));
+  if (is_infinite || is_zero || py_soft_unordered(a, b))
+    return py_soft_extreme(a, b, is_infinite, is_zero);
   const py_parts x = py_soft_parts(a), y = py_soft_parts(b);
   u64 quotient = 0, rest = x.significand;
   for (i32 digit = 0; digit < 6; ++digit) {
