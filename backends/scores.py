@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from brkga_core._base.goal import Aim, Goal, maximized
 from brkga_core._base.keys import Fitness
 
 Scores = NDArray[np.uint64]
@@ -12,13 +13,17 @@ _ZERO = np.uint64(1 << 63)
 NAN_SCORE = np.uint64(2**64 - 1)
 
 
-def to_scores(fitness: Fitness, maximize: bool) -> Scores:
-    magnitude = np.abs(fitness).view(np.uint64)
-    scores = np.where((fitness < 0) != maximize, _ZERO - magnitude, _ZERO + magnitude)
-    return np.where(np.isnan(fitness), NAN_SCORE, scores)
+def to_scores(fitness: Fitness, aim: Aim) -> Scores:
+    bits = np.abs(fitness).view(np.int64)
+    np.negative(bits, out=bits, where=(fitness < 0) != maximized(aim))
+    return np.where(np.isnan(fitness), NAN_SCORE, bits.view(np.uint64) ^ _ZERO)
 
 
-def to_fitness(scores: Scores, maximize: bool) -> Fitness:
-    magnitude = np.where(scores < _ZERO, _ZERO - scores, scores - _ZERO).view(np.float64)
-    negative = scores > _ZERO if maximize else scores < _ZERO
-    return np.where(negative, -magnitude, magnitude)
+def to_fitness(scores: Scores, aim: Aim) -> Fitness:
+    """It works in place on one new array, since a burst's archives may have many scores."""
+    bits = (scores ^ _ZERO).view(np.int64)  # a magnitude, or its negative
+    if any(aim.maximize) if isinstance(aim, Goal) else aim:
+        bits *= np.where(maximized(aim), -1, 1)
+    is_negative = bits < 0
+    fitness = np.abs(bits, out=bits).view(np.float64)
+    return np.negative(fitness, out=fitness, where=is_negative)

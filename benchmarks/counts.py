@@ -81,7 +81,7 @@ def count(case: Case, way: Way, size: int) -> tuple[Arrangement, dict[str, int]]
         take_launches()
         search.evolve(1)
         launches = take_launches()
-        arrangement = search._search.islands.backend.code.arrangement  # noqa: SLF001
+        arrangement = search._search.islands.backend.own.code.arrangement  # noqa: SLF001
     names = "duration", "steps", "busy_lanes", "transactions"
     return arrangement, {name: sum(getattr(each, name) for each in launches) for name in names}
 

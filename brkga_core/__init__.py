@@ -19,6 +19,7 @@ from ._decoding.decorator import decoder
 from ._decoding.launch_decoder import DeviceBatch, launch_decoder
 from ._decoding.outcome import Outcome
 from ._engine import Brkga, solve
+from ._engine.front import Front
 from ._engine.result import Result
 from ._io.text import TextFile
 from .backend import Backend, Population
@@ -38,6 +39,7 @@ __all__ = [
     "CompileError",
     "Decoder",
     "DeviceBatch",
+    "Front",
     "InputError",
     "Method",
     "Outcome",

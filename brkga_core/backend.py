@@ -11,8 +11,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ._base.goal import Aim, Goal, are_nan, undecoded
 from ._base.keys import Fitness, Keys
 from ._base.moves import CREDITED_MOVES
+from ._base.ranking import leaders
+from ._base.ranking import ranking as ranking  # release 0.1.0 had it here
 from ._decoding.decoder import Decoder
 from ._decoding.decorator import as_runnable
 from ._decoding.host.decoding import HostRunner
@@ -21,6 +24,7 @@ __all__ = [
     "Backend",
     "Breeding",
     "Device",
+    "Goal",
     "Halted",
     "HostDecoding",
     "MovesState",
@@ -48,10 +52,11 @@ class MovesState:
     best: Population  # the best that it has ever chosen from; no row if there were no elites yet
 
     @classmethod
-    def empty(cls, n: int) -> Self:
+    def empty(cls, n: int, goal: Goal | None = None) -> Self:
         """For chromosomes of `n` keys, before their first generation."""
-        nobody = Population(np.empty((0, n), np.float32), np.empty(0))
-        return cls(np.empty(0), np.empty(0, np.int64), np.zeros(CREDITED_MOVES, np.int64), nobody)
+        nobody = Population(np.empty((0, n), np.float32), undecoded(0, goal))
+        ages, credits = np.empty(0, np.int64), np.zeros(CREDITED_MOVES, np.int64)
+        return cls(undecoded(0, goal), ages, credits, nobody)
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,9 @@ class Setup:
     should_halt: Callable[[], bool] = lambda: False
     #: For `HostDecoding` with no `workers`: whether some would leave the run as it is.
     may_start_workers: Callable[[], bool] = lambda: False
+    #: Only for a backend that `knows_goals`. It stands in the place of `maximize`, and each
+    #: chromosome's fitness is then a row: its violation, and its objectives.
+    goal: Goal | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +118,8 @@ class Breeding:
 class Halted(Exception):
     """`init` or `evolve` gave up because `should_halt` said so. The populations are as before.
 
-    `decoded` is the number of chromosomes that it had finished, and `best` the best of them.
+    `decoded` is the number of chromosomes that it had finished, and `best` the best of them; or
+    their first front.
     """
 
     def __init__(self, decoded: int, best: Population | None) -> None:
@@ -137,6 +146,10 @@ class Backend(ABC):
     #: Whether `evolve` can breed by moves. It then keeps a `MovesState` for each population, which
     #: `init` empties, `mark` and `rewind` cover, and another selection leaves undefined.
     knows_moves: ClassVar[bool] = False
+    #: Whether it can rank by a `Goal`, as _base/ranking.py does. With one for "pareto", children
+    #: of a crossover creep, and each population has an archive, which `init` empties, `sort`
+    #: updates, and `mark` and `rewind` cover.
+    knows_goals: ClassVar[bool] = False
     #: Whether its random numbers are not the reference's. A seed then gives other answers than on
     #: the built-in backends, and the conformance checks of level 2 are skipped.
     has_own_generator: ClassVar[bool] = False
@@ -173,7 +186,10 @@ class Backend(ABC):
 
     @abstractmethod
     def extremes(self) -> Fitness:
-        """The best and worst fitness at each sort since the last call: (sorts, populations, 2)."""
+        """The best and worst fitness at each sort since the last call: (sorts, populations, 2).
+
+        Those two are followed by the fitness in each place of an archive.
+        """
 
     @abstractmethod
     def read(self, population: int, start: int, stop: int) -> Population:
@@ -212,6 +228,14 @@ class Backend(ABC):
         """For a backend that `knows_moves`."""
         raise NotImplementedError
 
+    def archive(self, population: int) -> Population:
+        """For a backend that `knows_goals`. An empty place has a fitness of NaN, and any keys."""
+        raise NotImplementedError
+
+    def load_archive(self, population: int, rows: Population) -> None:
+        """For a backend that `knows_goals`."""
+        raise NotImplementedError
+
     @property
     def host_seconds(self) -> float:
         """The time so far in a decoder on the host."""
@@ -245,7 +269,7 @@ class HostDecoding(HostRunner):
     def __init__(self, setup: Setup) -> None:
         decoder = as_runnable(setup.decoder)
         super().__init__(
-            decoder.host_code(setup.n),
+            decoder.host_code(setup.n, setup.goal),
             n=setup.n,
             populations=setup.populations,
             population_size=setup.population_size,
@@ -256,24 +280,23 @@ class HostDecoding(HostRunner):
         )
 
 
-def ranking(fitness: Fitness, maximize: bool) -> NDArray[np.intp]:
-    """Indices from best to worst along the last axis, with ties in order and NaN last."""
-    return np.argsort(-fitness if maximize else fitness, axis=-1, kind="stable")
+def aim_of(setup: Setup) -> Aim:
+    return setup.goal or setup.maximize
 
 
-def halted(parts: Sequence[Population], maximize: bool) -> Halted:
+def halted(parts: Sequence[Population], aim: Aim) -> Halted:
     """The exception for work cut short with `parts` done, in which NaN marks what is not."""
     fitness = np.concatenate([part.fitness for part in parts])
-    decoded = int(np.count_nonzero(~np.isnan(fitness)))
+    decoded = int(np.count_nonzero(~are_nan(fitness)))
     if not decoded:
         return Halted(0, None)
-    best = ranking(fitness, maximize)[0]
+    best = leaders(fitness, aim)
     rows = [row for part in parts for row in part.keys]  # views: the keys may be too many to copy
-    return Halted(decoded, Population(rows[best][None].copy(), fitness[[best]]))
+    return Halted(decoded, Population(np.array([rows[each] for each in best]), fitness[best]))
 
 
 @contextmanager
-def keeping_finished_rows(parts: Sequence[Population], maximize: bool) -> Iterator[None]:
+def keeping_finished_rows(parts: Sequence[Population], aim: Aim) -> Iterator[None]:
     """Let an exception from a host decoder carry what `halted` makes of `parts` by then."""
     try:
         yield
@@ -281,5 +304,5 @@ def keeping_finished_rows(parts: Sequence[Population], maximize: bool) -> Iterat
         raise
     except BaseException as error:
         if parts:
-            vars(error)[FINISHED_ROWS] = halted(parts, maximize)
+            vars(error)[FINISHED_ROWS] = halted(parts, aim)
         raise

@@ -1,10 +1,11 @@
 """A decoder bound to an instance, and the way from its chromosomes to solutions and back."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
@@ -14,11 +15,13 @@ from brkga_core._decoding.decoder import Decoder
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.forms import Function
 from brkga_core._decoding.portable import Portable
+from brkga_core._engine.deferred import Deferred
 from brkga_core._engine.failures import attach_result, attached_result, replace_attached_result
+from brkga_core._engine.front import Front
 from brkga_core._engine.request import Request
 from brkga_core._engine.result import Result
 from brkga_core._engine.run import Run
-from brkga_core._settings.checks import switch
+from brkga_core._settings.checks import one_or_each, switch
 from brkga_core._settings.settings import check_genes, checked
 
 #: Any object. Those of the built-in problems are dicts.
@@ -43,22 +46,12 @@ class Method(Portable):
     keys: Callable[[Solution], ArrayLike] | None = None
 
 
-@dataclass(frozen=True)
-class Penalised(Method):
-    """Its decoder adds a fine to an infeasible solution, which a result must not show.
-
-    true_cost: that of such a solution, or None for one that has no fine.
-    """
-
-    true_cost: Callable[[Solution], float | None] = field(kw_only=True)
-
-
-def completed(method: Method, maximize: bool) -> Method:
+def completed(method: Method, maximize: bool | Sequence[bool]) -> Method:
     """What a problem's `make_method` returned, checked, and with the problem's direction."""
     for name in "solution", "keys":
         if not (getattr(method, name) is None or callable(getattr(method, name))):
             raise InputError(f"its {name} must be a function; give settings as defaults=")
-    defaults, maximize = checked(method.defaults), switch("maximize", maximize)
+    defaults, maximize = checked(method.defaults), one_or_each(switch)("maximize", maximize)
     if defaults.setdefault("maximize", maximize) != maximize:
         raise InputError("maximize belongs to the class, and not among the defaults")
     decoder, n = as_runnable(method.decoder), check_genes(method.n)
@@ -98,13 +91,23 @@ def _genes_as_solution(method: Method, keys: Keys) -> Solution:
 
 
 def _with_solution(result: Result, method: Method) -> Result:
-    if not math.isfinite(result.fitness):
+    if not np.isfinite(result.fitness).all():
         return replace(result, solution=None)
+    if front := result.front:
+        solutions: Any = Deferred(partial(_solutions_of, method, front))
+        result = replace(result, front=replace(front, solutions=solutions))
     try:
         solution = solution_of(method, result.keys, result.solution)
     except Exception as error:  # a bug in the user's function must not cost them the search
         bare = replace(result, solution=_genes_as_solution(method, result.keys))
+        if front:
+            genes = [_genes_as_solution(method, keys) for keys in front.keys]
+            bare = replace(bare, front=replace(front, solutions=genes))
         attach_result(error, bare, saved_in=None)
         raise
-    cost = method.true_cost(solution) if isinstance(method, Penalised) else None
-    return replace(result, solution=solution, fitness=result.fitness if cost is None else cost)
+    return replace(result, solution=solution)
+
+
+def _solutions_of(method: Method, front: Front) -> list[Solution]:
+    pairs = zip(front.keys, front.solutions, strict=True)
+    return [solution_of(method, keys, decoded) for keys, decoded in pairs]

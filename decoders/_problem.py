@@ -46,6 +46,7 @@ from ._solution_files import (
     format_line,
     json_solution,
     json_text,
+    refuse_a_front_table,
     stored_answer,
 )
 
@@ -63,13 +64,16 @@ Options = Mapping[str, tuple[Callable[[str], Any], str]]
 class Verdict:
     """A solution's cost, worked out afresh, and the constraints that it breaks."""
 
-    cost: float
+    cost: Any  # a number; or with several objectives, a tuple
     violations: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         given: object = self.violations
         if isinstance(given, str):  # or each letter would count as one
             object.__setattr__(self, "violations", [given] if given else [])
+        elif isinstance(given, int | float | np.number):  # as an `Outcome` has it
+            texts = [] if given <= 0 else [f"a violation of {given:.15g}"]
+            object.__setattr__(self, "violations", texts)
 
     @property
     def feasible(self) -> bool:
@@ -84,7 +88,8 @@ class Problem(ABC):
     decoders: ClassVar[Sequence[str]] = ("default",)
     #: The keywords of `parse`, which are also the problem's own flags.
     options: ClassVar[Options] = {}
-    maximize: bool = False
+    #: With several objectives, it may be a flag for each.
+    maximize: bool | Sequence[bool] = False
     name = "instance"
     _read_from: Mapping[str, Any] = MappingProxyType({})
     _file_digest: str | None = None
@@ -107,6 +112,12 @@ class Problem(ABC):
     @abstractmethod
     def make_method(self, name: str) -> Method:
         """The decoder of this name, which is one of `decoders`, for this instance."""
+
+    def make_method_with_objectives(self, name: str) -> Method:
+        """In the place of `make_method`, for a run that is given the `objectives` setting."""
+        if _is_built_in(type(self)):
+            raise InputError(f"objectives cannot be set for {kind_of(type(self))}, which has one")
+        return self.make_method(name)
 
     def verdict(self, solution: Solution) -> Verdict:
         """Cost and feasibility. The solution is plain data, as from JSON, and may be wrong."""
@@ -201,12 +212,7 @@ class Problem(ABC):
 
     def method(self, decoder: str | None = None) -> Method:
         """A decoder, bound to this instance, with what `solve` or `Brkga` need to run it."""
-        made = self.make_method(decoder_name(self, decoder))
-        check_returned(type(self), "make_method", made, Method)
-        try:
-            return completed(made, self.maximize)
-        except InputError as error:
-            raise mistake(type(self), f"makes a Method that cannot be used: {error}") from None
+        return _checked(self, self.make_method(decoder_name(self, decoder)))
 
     def check(self, solution: Solution) -> Verdict:
         """Cost and feasibility, by code that shares nothing with the decoders."""
@@ -234,6 +240,18 @@ class Problem(ABC):
             return False
         self.draw(solution, new_axes() if axes is None else axes)
         return True
+
+
+def _checked(instance: Problem, made: Method, hook: str = "make_method") -> Method:
+    check_returned(type(instance), hook, made, Method)
+    try:
+        return completed(made, instance.maximize)
+    except InputError as error:
+        raise mistake(type(instance), f"makes a Method that cannot be used: {error}") from None
+
+
+def _is_built_in(problem: type[Problem]) -> bool:
+    return problem.__module__.startswith("brkga_core.")
 
 
 def defines(problem: type[Problem], *hooks: str) -> bool:
@@ -278,6 +296,7 @@ def read_answer(instance: Problem, path: PathLike) -> Answer:
     file, kind = TextFile(path), kind_of(type(instance))
     if stored := stored_answer(file, kind):
         return stored
+    refuse_a_front_table(file)
     check_format_line(file, kind)
     with naming_the_file(path, file):
         return Answer(instance.parse_solution(file))
@@ -295,12 +314,24 @@ def solve_instance(
     if request.resume and identity:  # before the decoder is prepared, which can be slow
         check_identity(request.resume, identity())
     name = decoder_name(instance, decoder, request)
-    method = instance.method(name)
-    keys: Any = [_keys_of(instance, method, name, answer) for answer in initial] or None
+    method = _method_for(request, instance, name)
+    starts = [point for answer in initial for point in answer.points]
+    keys: Any = [_keys_of(instance, method, name, answer) for answer in starts] or None
     request = replace(request, defaults=method.defaults, initial=keys, instance_identity=identity)
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
         raise InputError(f"maximize cannot be changed for {kind_of(type(instance))}")
     return run(method, request)
+
+
+def _method_for(request: Request, instance: Problem, name: str) -> Method:
+    saved = request.resume.header["settings"] if request.resume else {}
+    objectives = request.chosen.get("objectives", saved.get("objectives"))
+    if not objectives:
+        return instance.method(name)
+    hook = "make_method_with_objectives"
+    made = instance.make_method_with_objectives(name)
+    method = _checked(instance, made, hook if defines(type(instance), hook) else "make_method")
+    return replace(method, defaults={**method.defaults, "objectives": objectives})
 
 
 def _identity(
@@ -314,7 +345,7 @@ def _identity(
     saved = stored_identity(request.resume) if request.resume else {}
     name = (decoder or saved.get("decoder") or instance.decoders[0]).lower()
     # A user's code may change, so "class" has a resumed run decode its chromosomes again.
-    is_ours = problem.__module__.startswith("brkga_core.")
+    is_ours = _is_built_in(problem)
     owner = {"problem": kind_of(problem)} if is_ours else {"class": problem.__name__, **named_as}
 
     def identity() -> Identity:

@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import Goal, Value
 from brkga_core._base.keys import Keys, as_keys
 from brkga_core._base.warning import warn
 from brkga_core._decoding.decorator import as_runnable
-from brkga_core._decoding.host.rows import decode_rows
 from brkga_core._decoding.host.solution import Decoded, decode_with_solution
 
 from ._method import Method, genes_in, solution_of
@@ -24,23 +23,24 @@ CHANGED = (
 
 class Recovered(NamedTuple):
     keys: Keys
-    fitness: float
+    fitness: Value
+    violation: float
     gives_the_solution: bool
 
 
 def recovered(method: Method, decoder: str, answer: Answer) -> Recovered | None:
     """The answer's chromosome, decoded again. None if it has none for this decoder."""
-    found = None
+    found, has_tuples = None, isinstance(answer.fitness, tuple) or "objectives" in method.defaults
     if answer.keys is not None and answer.decoder == decoder:
-        decoded = _decoded(method, answer.keys, is_an_order=False)
+        decoded = _decoded(method, answer.keys, has_tuples, is_an_order=False)
         solution = solution_of(method, decoded.keys, decoded.solution)
-        found = Recovered(decoded.keys, decoded.fitness, storable(solution) == answer.solution)
+        found = _recovered(decoded, has_tuples, storable(solution) == answer.solution)
     genes = genes_in(answer.solution)
     if genes is None or method.solution or (found and found.gives_the_solution):
         return found
-    decoded = _decoded(method, genes, is_an_order="permutation" in answer.solution)
+    decoded = _decoded(method, genes, has_tuples, is_an_order="permutation" in answer.solution)
     # A solution that is only genes may be written by hand.
-    return Recovered(decoded.keys, decoded.fitness, True) if decoded.solution is None else found
+    return _recovered(decoded, has_tuples, True) if decoded.solution is None else found
 
 
 def starting_keys(method: Method, decoder: str, answer: Answer) -> Keys:
@@ -55,13 +55,17 @@ def starting_keys(method: Method, decoder: str, answer: Answer) -> Keys:
     return found.keys
 
 
-def _decoded(method: Method, genes: ArrayLike, is_an_order: bool) -> Decoded:
+def _recovered(decoded: Decoded, has_tuples: bool, gives_the_solution: bool) -> Recovered:
+    violation, *objectives = decoded.fitness.tolist()
+    fitness = tuple(objectives) if has_tuples else objectives[0]
+    return Recovered(decoded.keys, fitness, violation, gives_the_solution)
+
+
+def _decoded(method: Method, genes: ArrayLike, has_tuples: bool, is_an_order: bool) -> Decoded:
     rows = as_keys(genes, method.n, "the solution's chromosome", is_an_order)
     if len(rows) != 1:
         raise InputError(f"the solution's chromosome must be one row of {method.n} numbers")
-    code = as_runnable(method.decoder).solution_code(method.n)
-    if not code.halts:
-        return decode_with_solution(code, rows[0])
-    fitness = np.full(1, np.nan)  # it is native code, which gives only a number
-    decode_rows(code, rows, None, fitness, lambda: False)
-    return Decoded(rows[0], float(fitness[0]), None)
+    decoder, goal = as_runnable(method.decoder), Goal((False,))  # nothing is ranked by it
+    if has_tuples:
+        goal = Goal((False,) * decoder.objective_count(rows[0]), "lexicographic")
+    return decode_with_solution(decoder.solution_code(method.n, goal), rows[0])

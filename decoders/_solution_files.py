@@ -14,8 +14,11 @@ from ._method import Solution
 from ._mistakes import kind_of
 from ._plain import storable
 
-_FORMAT = 1
+_FORMAT = _FRONT_TABLE_FORMAT = 1
 _FORMAT_LINE = re.compile(r"#\s*brkga\s+(\w+)\s+solution,\s*format\s+(\d{1,9})", re.IGNORECASE)
+_FRONT_TABLE_HEADER = re.compile(
+    r"\W?objective_1\W+objective_2\W.*solution\W+format", re.IGNORECASE
+)
 
 Instance = TypeVar("Instance")
 Parser = Callable[[Instance, TextFile], Solution]
@@ -25,9 +28,15 @@ class Answer(NamedTuple):
     """A solution, and what is known of the chromosome that it came from."""
 
     solution: Solution
-    fitness: float | None = None
+    fitness: Any = None  # a number or a tuple
     decoder: str | None = None
     keys: ArrayLike | None = None
+    front: tuple["Answer", ...] | None = None  # of which this is the first, unless it is empty
+    violation: float = 0
+
+    @property
+    def points(self) -> tuple["Answer", ...]:
+        return self.front or (self,)
 
 
 def format_line(instance: object) -> str:
@@ -49,12 +58,37 @@ def check_format_line(file: TextFile, kind: str) -> None:
 
 def json_text(answer: Answer, kind: str) -> str:
     """A line for each field, with the chromosome last because it is of least use to a reader."""
-    known = {"fitness": answer.fitness, "solution": answer.solution}
-    known |= {"decoder": answer.decoder, "keys": answer.keys}
+    known = {"fitness": answer.fitness, "violation": answer.violation or None}
+    known |= {"solution": answer.solution, "decoder": answer.decoder, "keys": answer.keys}
     fields = {"format": _FORMAT, "problem": kind}
     fields |= {name: storable(value) for name, value in known.items() if value is not None}
     lines = [f'  "{name}": {json.dumps(value)}' for name, value in fields.items()]
+    if answer.front is not None:
+        points = ",".join(f"\n    {json.dumps(point)}" for point in front_fields(answer))
+        lines.append(f'  "front": [{points}\n  ]')
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def front_fields(answer: Answer, with_keys: bool = True) -> list[dict[str, Any]]:
+    """What JSON holds of each point."""
+    names = ("fitness", "solution", "keys") if with_keys else ("fitness", "solution")
+    points = answer.front or ()
+    return [{name: storable(getattr(point, name)) for name in names} for point in points]
+
+
+def front_table(answer: Answer) -> list[list[object]]:
+    """A row for each point, with its solution in JSON."""
+    objectives = [f"objective_{number}" for number in range(1, len(answer.fitness) + 1)]
+    rows: list[list[object]] = [[*objectives, "solution", "format"]]
+    for point in answer.front or ():
+        solution = json.dumps(storable(point.solution), ensure_ascii=False)
+        rows.append([*point.fitness, solution, _FRONT_TABLE_FORMAT])
+    return rows
+
+
+def refuse_a_front_table(file: TextFile) -> None:
+    if _FRONT_TABLE_HEADER.match(file.text.lstrip()):
+        raise file.error("a front in CSV is not read back: write it with --output front.json")
 
 
 def stored_answer(file: TextFile, kind: str) -> Answer | None:
@@ -66,9 +100,20 @@ def stored_answer(file: TextFile, kind: str) -> Answer | None:
     if "solution" not in fields or not fields.keys() & {"format", "fitness"}:
         return None
     _check_format(file, kind, str(fields.get("problem") or kind), fields.get("format", _FORMAT))
+    points, decoder = fields.get("front") or [], fields.get("decoder")
+    if not isinstance(points, list) or not all(isinstance(each, dict) for each in points):
+        raise file.error("its front must be a list of objects, each with a solution")
+    front = tuple(_answer_in(file, point, decoder) for point in points)
+    return _answer_in(file, fields, decoder)._replace(front=front or None)
+
+
+def _answer_in(file: TextFile, fields: dict[str, Any], decoder: str | None) -> Answer:
     fitness = fields.get("fitness")
-    stated = fitness if isinstance(fitness, int | float) else None
-    return Answer(_solution_in(file, fields), stated, fields.get("decoder"), fields.get("keys"))
+    values = fitness if isinstance(fitness, list) else [fitness]
+    if not (values and all(isinstance(each, int | float) for each in values)):
+        fitness = None
+    stated = tuple(fitness) if isinstance(fitness, list) else fitness
+    return Answer(_solution_in(file, fields), stated, decoder, fields.get("keys"))
 
 
 def json_solution(file: TextFile) -> Solution:

@@ -191,8 +191,8 @@ def test_any_damage_is_refused(saved):
 
 
 def test_a_newer_format_is_refused(saved):
-    saved.write_bytes(saved.read_bytes().replace(b"BRKGACKP\x01", b"BRKGACKP\x03"))
-    with pytest.raises(brkga.InputError, match="format 3, which needs a newer"):
+    saved.write_bytes(saved.read_bytes().replace(b"BRKGACKP\x01", b"BRKGACKP\x04"))
+    with pytest.raises(brkga.InputError, match="format 4, which needs a newer"):
         brkga.solve(key_sum, 6, resume=saved)
 
 

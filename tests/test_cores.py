@@ -67,7 +67,7 @@ def test_ranks_split_the_cores_and_the_quotas_that_they_share():
 def test_the_backend_gets_the_usable_cores_or_the_setting(machine, native):
     def threads(**settings):
         with brkga.Brkga(compiled_order, 5, **settings, **native) as search:
-            return search._run.search.islands.backend._runtime.compute_units
+            return search._run.search.islands.backend.own._runtime.compute_units
 
     machine(3)
     assert [threads(), threads(threads=7)] == [3, 7]

@@ -15,12 +15,14 @@ import pytest
 import brkga_core as brkga
 from brkga_core._decoding.device_code import Arrangement
 from brkga_core._report.steps import describe
+from brkga_core.backend import Goal
 from brkga_core.backends import kernels
 from brkga_core.backends.cuda import nvrtc
 from brkga_core.backends.device.gpu_shape import GpuShape
 from brkga_core.backends.registry import devices_of
 from brkga_core.conformance import CHECKS, Subject
 from brkga_core.conformance._arithmetic import _compiled_chaos
+from brkga_core.conformance._goals import _three_goals
 from brkga_core.conformance._samples import compiled_order
 from brkga_core.decoders._registry import PROBLEMS, problem_class
 
@@ -45,12 +47,13 @@ def status_of(name):
 
 
 @pytest.mark.parametrize(("major", "architecture"), TARGETS)
-def test_the_core_kernels_compile_and_spill_nothing(major, architecture):
-    (source,) = GpuShape.sources(CARD, None)
+@pytest.mark.parametrize("goal", [None, Goal((False,) * 3, "pareto", 9)], ids=["plain", "fronts"])
+def test_the_core_kernels_compile_and_spill_nothing(major, architecture, goal):
+    (source,) = GpuShape.sources(CARD, None, goal)
     verbose = "--ptxas-options=-v", "--no-cache"
     log = nvrtc.installed(major).compile(source, architecture, *verbose).log
     spills = re.findall(r"(\d+) bytes spill stores, (\d+) bytes spill loads", log)
-    assert spills == [("0", "0")] * source.count("\nBRKGA_KERNEL ")
+    assert spills == [("0", "0")] * (source.count("\nBRKGA_KERNEL ") - (0 if goal else 2))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -231,6 +234,11 @@ def test_a_device_decoder_sends_no_keys_to_the_host(counters):
     assert traffic(counters, compiled_order, 100, 10) == [10 * 3 * 4, 3, 0, 10 * extremes + fault]
     with_exchange = traffic(counters, compiled_order, 100, 10, exchange_every=10)
     assert with_exchange == [10 * 3 * 4 + 7 + 3, 3, 0, 11 * extremes + fault]
+
+
+def test_several_objectives_send_only_scores_to_the_host(counters):
+    short, long = (traffic(counters, _three_goals, n, 4, objectives="pareto") for n in (20, 900))
+    assert short[1:] == long[1:]
 
 
 def test_a_host_decoder_gets_only_the_new_rows(counters):

@@ -45,7 +45,7 @@ def test_an_example_finds_the_same_answer_compiled_or_not(path, each_compiler):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_runs(path, capsys, opencl):
     runpy.run_path(str(path), run_name="__main__")
-    assert capsys.readouterr().out.startswith("fitness ")
+    assert capsys.readouterr().out.startswith(("fitness ", "front of "))
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)

@@ -34,8 +34,8 @@ world = MPI.COMM_WORLD
 """
 
 
-def on_ranks(folder, ranks, call):
-    script = f"{OPENING}accounts = world.gather(account({call}))\n"
+def on_ranks(folder, ranks, call, imports=""):
+    script = f"{OPENING}{imports}accounts = world.gather(account({call}))\n"
     script += "world.rank or print(json.dumps(accounts))"
     done = run_script(folder, script, MPIEXEC, "-n", str(ranks))
     assert done.returncode == 0, done.stderr
@@ -204,3 +204,31 @@ brkga.solve(displacement, 3, cluster="mpi", generations=1)
 """
     done = run_script(tmp_path, script)
     assert (done.returncode, "but MPI sees 1" in done.stderr) == (is_refused, is_refused)
+
+
+@pytest.mark.parametrize(
+    ("decoder", "n", "settings"),
+    [
+        ("cases.curve", 4, {"objectives": "pareto", "front_size": 9, "restart_after": 3}),
+        ("in_order.pair", 2, {"objectives": "lexicographic", "selection": "moves"}),
+        ("constraints.above_a_floor", 24, {"selection": "moves"}),
+    ],
+    ids=["fronts", "in order", "a late violation"],
+)
+def test_constraints_and_objectives_have_one_answer_on_any_ranks(tmp_path, decoder, n, settings):
+    """With more ranks than populations too. One rank sees a violation before the others do."""
+    opening = (
+        "from tests.objectives import cases, test_constraints as constraints\n"
+        "from tests.objectives import test_in_order as in_order\n"
+        "account = cases.whole_account\n"
+    )
+    sizes = {"populations": 2, "population_size": 20, "exchange_every": 1, "seed": 5}
+    call = f"brkga.solve({decoder}, {n}, {{}}, **{{}})".format
+    on_ranks(
+        tmp_path,
+        3,
+        call("generations=40, checkpoint='c', cluster=world", sizes | settings),
+        opening,
+    )
+    accounts = on_ranks(tmp_path, 2, call("generations=70, resume='c', cluster=world", {}), opening)
+    assert accounts == 2 * on_ranks(tmp_path, 1, call("generations=70", sizes | settings), opening)

@@ -13,6 +13,7 @@ pytestmark = [
 SCRIPT = """
 import numpy as np, brkga_core as brkga
 from brkga_core.backends import kernels
+from brkga_core.conformance._goals import _three_goals, _two_curves
 from brkga_core.conformance._samples import orders_of_rows, tidying
 {sabotage}
 def same(decoder, n, **settings):
@@ -27,6 +28,9 @@ MORE = """
 moves = dict(selection="moves", populations=2, population_size=14)
 same(tidying, 21, initial=np.tile(np.arange(21) % 3 / 4, (9, 1)), **moves)
 same(brkga.decoder(lambda keys: keys[0] + keys[1]), 5, **moves)
+same(_three_goals, 7, objectives="lexicographic", **moves)
+same(_three_goals, 7, objectives="pareto", front_size=3, **moves)
+same(_two_curves, 18, objectives="pareto", front_size=3, populations=2, population_size=9)
 same(orders_of_rows, 2100, population_size=3)
 same(brkga.decoder(lambda keys: keys[0]), 1, population_size=2100)
 """

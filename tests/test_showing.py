@@ -12,7 +12,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import brkga_core as brkga
-from brkga_core._engine.progress import RECORD
 
 from .support import account, displacement, key_sum, run_script
 from .test_mpi import MPIEXEC, OPENING
@@ -166,7 +165,7 @@ def test_any_solution_is_shown_short(make):
 
 
 def drawn(best):
-    history = np.zeros(len(best), RECORD).view(np.recarray)
+    history = np.zeros(len(best), [("generation", int), ("fitness", float)]).view(np.recarray)
     history.generation, history.fitness = np.arange(len(best)), best
     axes = Figure().subplots()
     assert changed(history=history).plot(axes) is axes

@@ -7,10 +7,14 @@ from hypothesis import strategies as st
 
 import brkga_core as brkga
 from brkga_core._base.draws import Draws
+from brkga_core._base.goal import widened
 from brkga_core._base.keys import argsort
 from brkga_core._engine.breeding import breeding_at
 from brkga_core._engine.strategies import distance, elites, relinking
 from brkga_core._engine.strategies.context import Context
+from brkga_core._engine.wide_backend import WideBackend
+from brkga_core.backend import Goal
+from brkga_core.backends.numpy import NumpyBackend
 from brkga_core.backends.numpy.breeding import _pick_many_parents
 from brkga_core.conformance import Subject
 from brkga_core.conformance._samples import grid_keys
@@ -21,10 +25,10 @@ SMALL = {"population_size": 20, "elites": 4, "seed": 1}
 
 
 def context_for(decoder, n, **settings):
-    backend = Subject("numpy").open(decoder, n, (1, 20))
-    return Context(
-        settings_of(settings), backend, Draws(1, 1, 0), 3, decoder.input == "permutation"
-    )
+    goal, (device,) = Goal((settings.get("maximize", False),)), NumpyBackend.devices()
+    backend = WideBackend(Subject("numpy").open(decoder, n, (1, 20)), device, goal)
+    permutations = decoder.input == "permutation"
+    return Context(settings_of(settings), goal, backend, Draws(1, 1, 0), 3, permutations)
 
 
 def rows(*values):
@@ -92,7 +96,7 @@ def test_the_direct_walk_finds_the_best_mix():
 def test_the_permutation_walk_reaches_what_lies_between():
     base, guide = rows(0.2, 0.1, 0.3, 0.4), rows(0.1, 0.2, 0.4, 0.3)
     found = relinking.walk(context_for(displacement, 4), base, guide)
-    assert (argsort(found.keys).tolist(), found.fitness.tolist()) == ([[0, 1, 2, 3]], [0])
+    assert (argsort(found.keys).tolist(), found.fitness.tolist()) == ([[0, 1, 2, 3]], [[0, 0]])
 
 
 @pytest.mark.parametrize(
@@ -163,9 +167,9 @@ def test_random_pairs_reach_every_elite_and_no_other(monkeypatch):
 )
 def test_what_relinking_admits(monkeypatch, fitness, like_an_elite, admitted):
     keys = grid_keys(1, 7, 30)
-    found = brkga.Population(keys[[1 if like_an_elite else 6]], np.array([fitness]))
+    found = brkga.Population(keys[[1 if like_an_elite else 6]], np.array([[0, fitness]]))
     monkeypatch.setattr(relinking, "walk", lambda *_: found)
-    population = brkga.Population(keys[:6], np.arange(6.0))
+    population = brkga.Population(keys[:6], widened(np.arange(6.0)))
     changed = relinking.relink(context_for(brkga.decoder(key_sum), 30), population, keys[:3])
     assert (changed is not None) == admitted
 
@@ -222,9 +226,9 @@ def test_each_move_of_a_shake_changes_two_keys(strength, moves):
 def test_pruning_goes_by_the_chosen_distance(name, too_close):
     keys = rows([0.1, 0.2], [0.3, 0.4], [0.2, 0.1], [0.6, 0.7], [0.7, 0.3], [0.3, 0.8])
     context = context_for(brkga.decoder(key_sum), 2, distance=name, maximize=True)
-    before = brkga.Population(keys, 9 - np.arange(6.0))
+    before = brkga.Population(keys, widened(9 - np.arange(6.0)))
     after = elites.prune(context, before) or before
-    demoted = after.keys[after.fitness == -np.inf]
+    demoted = after.keys[after.fitness[:, 1] == -np.inf]
     assert demoted.tolist() == keys[too_close].tolist()
 
 
@@ -232,8 +236,8 @@ def test_pruning_demotes_what_is_close_to_a_better_one():
     low, high = 0.25, 0.75
     keys = rows([low, low], [0.3, low], [high, low], [high, 0.3], [high, high], [low, high])
     context = context_for(brkga.decoder(key_sum), 2, min_distance=0.5)
-    pruned = elites.prune(context, brkga.Population(keys, np.arange(6.0)))
-    assert pruned.fitness.tolist() == [0, 2, 4, 5, np.inf, np.inf]
+    pruned = elites.prune(context, brkga.Population(keys, widened(np.arange(6.0))))
+    assert pruned.fitness[:, 1].tolist() == [0, 2, 4, 5, np.inf, np.inf]
     np.testing.assert_array_equal(pruned.keys, keys[[0, 2, 4, 5, 1, 3]])
 
 

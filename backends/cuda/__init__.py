@@ -18,6 +18,8 @@ class CudaBackend(DeviceBackend):
     @classmethod
     def devices(cls) -> list[Device]:
         try:
+            import pycuda  # noqa: F401 - where it is missing, this fails ten times as fast
+
             from .discovery import devices
         except ImportError as error:
             raise BackendError(_explained(error)) from error

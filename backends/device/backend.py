@@ -1,28 +1,32 @@
 """The `Backend` methods for any device, in terms of a `Runtime` and a launch shape."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial, wraps
 from typing import Any, ClassVar, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
 from brkga_core._base.errors import BackendError, InputError
+from brkga_core._base.goal import undecoded
 from brkga_core._base.keys import NOT_A_PERMUTATION, Array, Fitness, Keys
 from brkga_core._base.timing import timed
 from brkga_core._decoding.decorator import as_runnable
 from brkga_core._decoding.device_code import OutOfScratch
 from brkga_core._decoding.launch_decoder import LaunchDecoder
-from brkga_core.backend import Backend, Breeding, Halted, MovesState, Population, Setup
+from brkga_core.backend import Backend, Breeding, Halted, MovesState, Population, Setup, aim_of
 
-from ..scores import to_fitness, to_scores
+from ..scores import to_fitness
 from .cpu_shape import CpuShape, TicketShape
 from .evaluation import Evaluation, HostEvaluation, KernelEvaluation, LaunchEvaluation, Task
+from .exchange import exchange_across_lanes
 from .gpu_shape import GpuShape
 from .job import Job, Step, lane_jobs
-from .lane import FAULT_WORDS, REPORT_ENTRIES, Lane
+from .lane import FAULT_WORDS, Lane
 from .runtime import Runtime, require_room
 from .shape import Shape
+from .wide_ranking import MirroredRanking, WideRanking
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -51,17 +55,19 @@ class DeviceBackend(Backend):
     a decoder that wants all populations at once.
     """
 
-    knows_moves = True
+    knows_moves = knows_goals = True
     #: Without one there is no GPU launch shape, and no stream for a user's own kernels.
     has_driver: ClassVar[bool] = True
     cpu_shape: ClassVar[type[CpuShape]] = TicketShape
     kernel_evaluation: ClassVar[type[Evaluation]] = KernelEvaluation
+    wide_ranking: ClassVar[type[WideRanking]] = MirroredRanking
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._runtime = self._open_own_runtime()
         self._shapes: list[Shape] = []
         self._evaluation: Evaluation | None = None
+        self._wide_ranking: WideRanking | None = None
         self._sorts = 0  # entries in the lanes' reports
         self._fetched: list[Array] = []
         try:
@@ -80,7 +86,7 @@ class DeviceBackend(Backend):
         self._download_reports(sorts=0)  # after a decoder's fault, the populations must stand
         self._flip()
         for shape in self._shapes:
-            shape.lane.clear_states()
+            shape.lane.forget()
 
     def _init(self, epoch: int, given: Sequence[Keys]) -> None:
         size = self.setup.population_size
@@ -108,51 +114,30 @@ class DeviceBackend(Backend):
 
     @_on_device
     def sort(self) -> None:
-        if self._sorts == REPORT_ENTRIES:
+        if self._sorts == self._shapes[0].lane.report_entries:
             self._fetch_reports()
-        for shape in self._shapes:
-            shape.rank(self._sorts)
+        self._rank(self._sorts)
         self._sorts += 1
+
+    def _rank(self, entry: int) -> None:
+        if self._wide_ranking:
+            self._wide_ranking.rank(entry)
+            return
+        for shape in self._shapes:
+            shape.rank(entry)
 
     @_on_device
     def exchange(self, count: int) -> None:
         if len(self._shapes) == 1:
             self._shapes[0].exchange(count)
         else:
-            self._exchange_across_lanes(count)
-
-    def _exchange_across_lanes(self, count: int) -> None:
-        """The first lane's stream does it all, between events that hold the other streams.
-
-        All emigrants are first copied to that lane's spare rows, in the order of their populations.
-        Each population then takes in those from before its own, and those from after it.
-        """
-        populations, size = self.setup.populations, self.setup.population_size
-        hub, *others = [shape.lane for shape in self._shapes]
-        for lane in others:
-            hub.stream.wait(lane.stream.record())
-
-        def move(population: int, rank: int, first: int, stop: int, inward: bool) -> None:
-            """Between a population's ranks and the emigrants of populations `first` to `stop`."""
-            shape, place = self._find(population)
-            if staged := range(first * count, stop * count):
-                shape.move_rows(hub.stream, place, rank, hub.next, staged, inward)
-
-        for k in range(populations):
-            move(k, 0, k, k + 1, inward=False)
-        start = size - (populations - 1) * count
-        for k in range(populations):
-            move(k, start, 0, k, inward=True)
-            move(k, start + k * count, k + 1, populations, inward=True)
-        exchanged = hub.stream.record()
-        for lane in others:
-            lane.stream.wait(exchanged)
+            exchange_across_lanes(self._shapes, count)
 
     @_on_device
     def extremes(self) -> Fitness:
         self._fetch_reports()
         fetched, self._fetched = self._fetched, []
-        return to_fitness(np.concatenate(fetched), self.setup.maximize)
+        return to_fitness(np.concatenate(fetched), aim_of(self.setup))
 
     @_on_device
     def read(self, population: int, start: int, stop: int) -> Population:
@@ -166,8 +151,7 @@ class DeviceBackend(Backend):
         shape, place = self._find(population)
         lane = shape.lane
         if staged := range(len(rows.keys)):
-            lane.stage_keys(rows.keys)
-            lane.stream.upload(lane.next.scores, to_scores(rows.fitness, self.setup.maximize))
+            lane.upload(lane.next, rows)
             shape.move_rows(lane.stream, place, start, lane.next, staged, inward=True)
 
     @_on_device
@@ -181,7 +165,7 @@ class DeviceBackend(Backend):
     @_on_device
     def decode(self, keys: Keys) -> Population:
         lane = self._shapes[0].lane
-        decoded = Population(keys.copy(), np.empty(len(keys)))
+        decoded = Population(keys.copy(), undecoded(len(keys), self.setup.goal))
         for start in range(0, len(keys), lane.rows):
             part = slice(start, start + lane.rows)
             self._with_enough_scratch(partial(self._stage_and_decode, keys[part], not start))
@@ -212,6 +196,16 @@ class DeviceBackend(Backend):
         shape, place = self._find(population)
         shape.lane.load_state(place, state)
 
+    @_on_device
+    def archive(self, population: int) -> Population:
+        shape, place = self._find(population)
+        return shape.lane.fetch_archive(place)
+
+    @_on_device
+    def load_archive(self, population: int, rows: Population) -> None:
+        shape, place = self._find(population)
+        shape.lane.load_archive(place, rows)
+
     @property
     def host_seconds(self) -> float:
         return self._evaluation.host_seconds if self._evaluation else 0.0
@@ -235,8 +229,18 @@ class DeviceBackend(Backend):
         decode = max(
             self._time(lambda: self._breed_and_decode(generation, breeding)) - ordered, 0.0
         )
-        rank = seconds(lambda task: task.shape.rank(0))
+        with self._keeping_archives():
+            rank = self._time(lambda: self._rank(0))
         return {"breed": bred, "sort": ordered - bred, "decode": decode, "rank": rank, "copy": copy}
+
+    @contextmanager
+    def _keeping_archives(self) -> Iterator[None]:
+        """A second sort would offer a full archive the rows that it has just turned down."""
+        held = range(self.setup.populations if self._shapes[0].lane.archive else 0)
+        archives = [self.archive(population) for population in held]
+        yield
+        for population, rows in enumerate(archives):
+            self.load_archive(population, rows)
 
     @_on_device
     def mark(self) -> None:
@@ -251,7 +255,7 @@ class DeviceBackend(Backend):
     def close(self) -> None:
         if self._evaluation:
             self._evaluation.close()
-        self._shapes, self._evaluation = [], None
+        self._shapes, self._evaluation, self._wide_ranking = [], None, None
         self._runtime.close()
 
     def _open_own_runtime(self) -> Runtime:
@@ -264,6 +268,8 @@ class DeviceBackend(Backend):
         decoder = as_runnable(setup.decoder)
         shape_type = self._shape_type()
         code = decoder.device_code(setup.n, runtime.device.doubles, for_gpu=shape_type is GpuShape)
+        if code:
+            code.require(setup.goal)
         one_lane = decoder.batch == "all" or (code is not None and issubclass(shape_type, CpuShape))
         jobs = lane_jobs(setup, code, one_lane)
         self.code = code = shape_type.arranged(runtime, jobs[0], code) if code else None
@@ -285,6 +291,7 @@ class DeviceBackend(Backend):
         self._shapes[0].warm_up()
         lanes[0].stream.synchronize()
         self._evaluation = evaluation(setup, runtime, self._shapes)
+        self._wide_ranking = self.wide_ranking(runtime, self._shapes) if setup.goal else None
         self.runs_ahead = evaluation is not HostEvaluation
 
     def _shape_type(self) -> type[Shape]:
@@ -356,7 +363,7 @@ class DeviceBackend(Backend):
     def _fetch_reports(self) -> None:
         """Wait for all streams, take the extremes that they noted, and raise a decoder's fault."""
         reports = self._download_reports(self._sorts)  # after a fault, the next call takes them
-        shape = self._sorts, self._shapes[0].lane.job.populations, 2
+        shape = self._sorts, *self._shapes[0].lane.entry_shape
         parts = [report[FAULT_WORDS:].reshape(shape) for report in reports]
         self._fetched.append(np.concatenate(parts, axis=1))
         self._sorts = 0

@@ -7,11 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.goal import shape_of, undecoded
 from brkga_core._base.keys import Array
 from brkga_core._base.rounding import ceil_div
 from brkga_core._base.timing import SHORTEST_SECONDS
 from brkga_core._decoding.launch_decoder import DeviceBatch
-from brkga_core.backend import HostDecoding, Population, Setup, halted, keeping_finished_rows
+from brkga_core.backend import (
+    HostDecoding,
+    Population,
+    Setup,
+    aim_of,
+    halted,
+    keeping_finished_rows,
+)
 
 from ..scores import to_scores
 from .job import Job, Step
@@ -119,7 +127,7 @@ class KernelEvaluation(Evaluation):
             task.shape.lane.fetch_staged(task.job.fresh(part))
             for task, part in zip(tasks, done, strict=True)
         ]
-        raise halted(parts, self._setup.maximize)
+        raise halted(parts, aim_of(self._setup))
 
 
 class _Mirror(NamedTuple):
@@ -139,7 +147,7 @@ class HostEvaluation(Evaluation):
         for shape in shapes:
             matrix = shape.lane.rows, shape.lane.job.stride
             orders = runtime.pinned(matrix, np.int32) if self._sort else None
-            scores = runtime.pinned(matrix[:1], np.uint64)
+            scores = runtime.pinned((shape.lane.rows, *shape_of(setup.goal)), np.uint64)
             self._mirrors[shape] = _Mirror(runtime.pinned(matrix, np.float32), orders, scores)
         self._decoding = HostDecoding(setup)
 
@@ -147,12 +155,12 @@ class HostEvaluation(Evaluation):
         for task in tasks:
             self._queue_download(task)
         done: list[Population] = []
-        with keeping_finished_rows(done, self._setup.maximize):
+        with keeping_finished_rows(done, aim_of(self._setup)):
             for task in tasks:
                 done.append(self._downloaded(task))
                 whole = self._decode(task, done[-1])
                 if not whole or (len(done) < len(tasks) and self._setup.should_halt()):
-                    raise halted(done, self._setup.maximize)
+                    raise halted(done, aim_of(self._setup))
 
     @property
     def host_seconds(self) -> float:
@@ -177,7 +185,7 @@ class HostEvaluation(Evaluation):
         fresh = task.job.fresh(task.rows)
         task.shape.lane.stream.synchronize()
         keys = self._mirrors[task.shape].keys[fresh.start : fresh.stop, : task.job.n].copy()
-        return Population(keys, np.full(len(keys), np.nan))
+        return Population(keys, undecoded(len(keys), task.job.goal))
 
     def _decode(self, task: Task, part: Population) -> bool:
         """Decode the lane's rows in place, and upload them. Says whether all were decoded."""
@@ -190,8 +198,10 @@ class HostEvaluation(Evaluation):
         if not np.array_equal(keys, mirror.keys[rows, :n]):
             mirror.keys[rows, :n] = keys
             lane.stream.upload(lane.next.keys, mirror.keys[rows], fresh.start * lane.row_bytes)
-        mirror.scores[rows] = to_scores(fitness, task.job.maximize)
-        lane.stream.upload(lane.next.scores, mirror.scores[rows], fresh.start * 8)
+        mirror.scores[rows] = to_scores(fitness, task.job.aim)
+        lane.stream.upload(
+            lane.next.scores, mirror.scores[rows], fresh.start * task.job.score_bytes
+        )
         return whole
 
 

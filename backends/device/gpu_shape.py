@@ -90,6 +90,9 @@ class GpuShape(Shape):
             groups = _groups(len(rows) * job.stride // GENES_PER_BLOCK, self._group_size)
             arguments = job.pack(rows), *lane.now, lane.ranks, *lane.next
             lane.stream.launch(self._breed, groups, self._group_size, *arguments)
+        if steps & Step.BREED and job.front_size:
+            kernel, groups = self._core("brkga_creep_rows"), _groups(len(rows), self._group_size)
+            lane.stream.launch(kernel, groups, self._group_size, job.pack(rows), lane.next.keys)
         if steps & Step.SORT and self._permuting:
             self._permuting.run(lane.stream, lane.next.keys, job.fresh(rows))
 

@@ -4,12 +4,15 @@ import struct
 from enum import IntFlag
 from typing import NamedTuple
 
-from brkga_core._base.draws import MOST_PARENTS, Purpose, padded
-from brkga_core._decoding.device_code import DeviceCode
-from brkga_core.backend import Breeding, Setup
+import numpy as np
 
-# Three 64-bit fields, `Job`'s fourteen integers, the thresholds, the three of `pack`, and padding.
-_LAYOUT = struct.Struct(f"=QQq14i{MOST_PARENTS}i3i4x")
+from brkga_core._base.draws import MOST_PARENTS, Purpose, padded
+from brkga_core._base.goal import Aim, Goal, maximized
+from brkga_core._decoding.device_code import DeviceCode
+from brkga_core.backend import Breeding, Setup, aim_of
+
+# Three 64-bit fields, `Job`'s fifteen integers, the thresholds, and the three of `pack`.
+_LAYOUT = struct.Struct(f"=QQq15i{MOST_PARENTS}i3i")
 SELECTIONS = ("brkga", "rkga", "rkga-star", "multi-parent", "moves")
 
 
@@ -37,8 +40,9 @@ class Job(NamedTuple):
     size: int
     populations: int
     first_population: int
-    maximize: bool
+    maximize: int  # a bit for each number of a fitness
     takes_keys: bool = False
+    front_size: int = 0
     elites: int = 0
     mutants: int = 0
     selection: int = 0
@@ -47,7 +51,9 @@ class Job(NamedTuple):
     parents: int = 0
     elite_parents: int = 0
     thresholds: tuple[int, ...] = (0,) * MOST_PARENTS
-    lanes: int = 1  # that work on the device side by side; the kernels are not told
+    # The kernels are not told the rest, or not in this way.
+    lanes: int = 1  # that work on the device side by side
+    goal: Goal | None = None
 
     def breeding(self, generation: int, breeding: Breeding) -> "Job":
         """This job, set to breed that generation."""
@@ -66,6 +72,14 @@ class Job(NamedTuple):
         )
 
     @property
+    def aim(self) -> Aim:
+        return self.goal or bool(self.maximize)
+
+    @property
+    def score_bytes(self) -> int:
+        return 8 * self.goal.width if self.goal else 8
+
+    @property
     def all_rows(self) -> range:
         return range(self.size * self.populations)
 
@@ -82,7 +96,7 @@ class Job(NamedTuple):
         return range(max(rows.start, self.elites * self.populations), rows.stop)
 
     def pack(self, rows: range, steps: int = 0) -> bytes:
-        return _LAYOUT.pack(*self[:-2], *self.thresholds, steps, rows.start, len(rows))
+        return _LAYOUT.pack(*self[:-3], *self.thresholds, steps, rows.start, len(rows))
 
 
 def lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job]:
@@ -98,8 +112,10 @@ def lane_jobs(setup: Setup, code: DeviceCode | None, one_lane: bool) -> list[Job
             size=setup.population_size,
             populations=per_lane,
             first_population=setup.first_population + first,
-            maximize=setup.maximize,
+            maximize=sum(1 << at for at in np.flatnonzero(maximized(aim_of(setup))).tolist()),
             takes_keys=setup.decoder.input == "keys",
+            front_size=setup.goal.front_size if setup.goal else 0,
+            goal=setup.goal,
             lanes=setup.populations // per_lane,
         )
         for first in range(0, setup.populations, per_lane)

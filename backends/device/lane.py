@@ -1,19 +1,22 @@
 """A stream, and the populations that it works on."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.goal import shape_of
 from brkga_core._base.keys import Array, Keys
 from brkga_core.backend import MovesState, Population
 
-from ..scores import to_fitness
+from ..scores import NAN_SCORE, to_fitness, to_scores
 from .job import Job
 from .moves_state import packed_state, state_bytes, unpacked_state
 from .runtime import Buffer, Runtime
 
 FAULT_WORDS = 3  # open the report; the extremes of each sort follow
 REPORT_ENTRIES = 512  # sorts between two waits: enough for the engine's longest burst
+_MOST_REPORT_WORDS = 1 << 20  # with archives in its entries, a report may have fewer of them
 
 
 class Rows(NamedTuple):
@@ -34,21 +37,28 @@ class Lane:
         self.ranks = runtime.allocate(4 * self.rows)
         #: For breeding by moves: those of the populations in `now` and in `next`.
         self.states, self.next_states = (runtime.allocate(_all_states_bytes(job)) for _ in range(2))
-        self.clear_states()
+        #: For fronts: the places of each population's archive, one population after another.
+        self.archive = Rows(*map(runtime.allocate, _archive_sizes(job))) if job.front_size else None
+        self.forget()
         self._marked: list[Buffer] = []
-        words = self.entry(REPORT_ENTRIES)
+        #: Of what one sort puts in the report.
+        self.entry_shape = job.populations, 2 + job.front_size, *shape_of(job.goal)
+        self._entry_words = math.prod(self.entry_shape)
+        most = max(_MOST_REPORT_WORDS // self._entry_words, 1) if self.archive else REPORT_ENTRIES
+        self.report_entries = min(REPORT_ENTRIES, most)
+        words = self.entry(self.report_entries)
         self.report = runtime.allocate(8 * words)
         self.host_report = runtime.pinned((words,), np.uint64)
         self.clear_fault()
 
     @staticmethod
     def buffer_sizes(job: Job) -> list[int]:
-        keys, scores, ranks, states = _current_sizes(job)
-        return [keys, keys, scores, scores, ranks, states, states]
+        keys, scores, ranks, states, *archive = _current_sizes(job)
+        return [keys, keys, scores, scores, ranks, states, states, *archive]
 
     def entry(self, index: int) -> int:
         """The word of the report at which the extremes of this sort start."""
-        return FAULT_WORDS + 2 * self.job.populations * index
+        return FAULT_WORDS + self._entry_words * index
 
     def clear_fault(self) -> None:
         self.stream.upload(self.report, np.zeros(FAULT_WORDS, np.uint64))
@@ -58,8 +68,22 @@ class Lane:
         self.now, self.next = self.next, self.now
         self.states, self.next_states = self.next_states, self.states
 
-    def clear_states(self) -> None:
+    def forget(self) -> None:
+        """Empty the states of moves, and the archives."""
         self.stream.upload(self.states, np.zeros(_all_states_bytes(self.job), np.uint8))
+        if self.archive:
+            keys, scores = _archive_sizes(self.job)
+            self.stream.upload(self.archive.keys, np.zeros(keys, np.uint8))
+            self.stream.upload(self.archive.scores, np.full(scores // 8, NAN_SCORE))
+
+    def load_archive(self, population: int, rows: Population) -> None:
+        assert self.archive is not None
+        self.upload(self.archive, rows, population * self.job.front_size)
+
+    def fetch_archive(self, population: int) -> Population:
+        assert self.archive is not None
+        size = self.job.front_size
+        return self._fetch(self.archive, range(population * size, (population + 1) * size))
 
     def load_state(self, population: int, state: MovesState) -> None:
         data = packed_state(state, self.job)
@@ -73,20 +97,16 @@ class Lane:
 
     def stage_keys(self, keys: Keys, first_row: int = 0) -> None:
         """Upload keys to rows of `next`."""
-        padded = np.zeros((len(keys), self.job.stride), np.float32)
-        padded[:, : self.job.n] = keys
-        self.stream.upload(self.next.keys, padded, first_row * self.row_bytes)
+        self._upload_keys(self.next, keys, first_row)
+
+    def upload(self, target: Rows, rows: Population, first_row: int = 0) -> None:
+        self._upload_keys(target, rows.keys, first_row)
+        scores = to_scores(rows.fitness, self.job.aim)
+        self.stream.upload(target.scores, scores, first_row * self.job.score_bytes)
 
     def fetch_staged(self, rows: range) -> Population:
         """Download rows of `next`, and wait for them."""
-        keys: Array = np.empty((len(rows), self.job.stride), np.float32)
-        scores = np.empty(len(rows), np.uint64)
-        if rows:
-            self.stream.download(keys, self.next.keys, rows.start * self.row_bytes)
-            self.stream.download(scores, self.next.scores, rows.start * 8)
-            self.stream.synchronize()
-        unpadded = np.ascontiguousarray(keys[:, : self.job.n])
-        return Population(unpadded, to_fitness(scores, self.job.maximize))
+        return self._fetch(self.next, rows)
 
     def copy_keys(self) -> None:
         """A plain copy of the keys: the yardstick in a profile."""
@@ -103,7 +123,22 @@ class Lane:
 
     @property
     def _current(self) -> list[Buffer]:
-        return [*self.now, self.ranks, self.states]
+        return [*self.now, self.ranks, self.states, *(self.archive or ())]
+
+    def _upload_keys(self, target: Rows, keys: Keys, first_row: int) -> None:
+        padded = np.zeros((len(keys), self.job.stride), np.float32)
+        padded[:, : self.job.n] = keys
+        self.stream.upload(target.keys, padded, first_row * self.row_bytes)
+
+    def _fetch(self, source: Rows, rows: range) -> Population:
+        keys: Array = np.empty((len(rows), self.job.stride), np.float32)
+        scores = np.empty((len(rows), *shape_of(self.job.goal)), np.uint64)
+        if rows:
+            self.stream.download(keys, source.keys, rows.start * self.row_bytes)
+            self.stream.download(scores, source.scores, rows.start * self.job.score_bytes)
+            self.stream.synchronize()
+        unpadded = np.ascontiguousarray(keys[:, : self.job.n])
+        return Population(unpadded, to_fitness(scores, self.job.aim))
 
     def _copy(self, targets: list[Buffer], sources: list[Buffer]) -> None:
         for target, source, size in zip(targets, sources, _current_sizes(self.job), strict=True):
@@ -111,14 +146,22 @@ class Lane:
 
     def _allocate_rows(self) -> Rows:
         allocate = self._runtime.allocate
-        return Rows(allocate(self.rows * self.row_bytes), allocate(8 * self.rows))
+        return Rows(
+            allocate(self.rows * self.row_bytes), allocate(self.rows * self.job.score_bytes)
+        )
 
 
 def _all_states_bytes(job: Job) -> int:
     return job.populations * state_bytes(job)
 
 
+def _archive_sizes(job: Job) -> list[int]:
+    places = job.populations * job.front_size
+    return [4 * places * job.stride, places * job.score_bytes] if places else []
+
+
 def _current_sizes(job: Job) -> list[int]:
-    """The bytes of one generation's keys, scores, ranks and states."""
+    """The bytes of one generation's keys, scores, ranks and states; and of any archive."""
     rows = len(job.all_rows)
-    return [4 * rows * job.stride, 8 * rows, 4 * rows, _all_states_bytes(job)]
+    sizes = [4 * rows * job.stride, rows * job.score_bytes, 4 * rows, _all_states_bytes(job)]
+    return sizes + _archive_sizes(job)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from brkga_core._base.goal import Goal
 from brkga_core._base.memory import require_host_memory, require_memory
 from brkga_core._decoding.device_code import DeviceCode
 
@@ -13,7 +14,7 @@ from .job import Job
 from .lane import Lane, Rows
 from .runtime import Buffer, Runtime, Stream
 
-_COMMON_FILES = ("score.h", "job.h", "random.h", "decode.h", "moves_state.h")
+_COMMON_FILES = ("score.h", "job.h", "random.h", "creep.h", "decode.h", "moves_state.h")
 _CORE_FILES = ("rows.c", "ageing.c")
 
 
@@ -32,20 +33,23 @@ class Shape(ABC):
         self._code = code
         self._data = data
         self._group_size = self.macros(runtime)["GROUP_SIZE"]
-        programs = runtime.build_all(self.sources(runtime, code))
+        programs = runtime.build_all(self.sources(runtime, code, lane.job.goal))
         self._core, self._with_decoder = programs[0], programs[-1]
         self._move_rows = self._core("brkga_move_rows")
         #: The permutations of the rows in `lane.next`, for a decoder outside our kernels.
         self.orders: Buffer = data
 
     @classmethod
-    def sources(cls, runtime: Runtime, code: DeviceCode | None) -> list[str]:
+    def sources(
+        cls, runtime: Runtime, code: DeviceCode | None, goal: Goal | None = None
+    ) -> list[str]:
         """The core program, which all decoders share; and the one with this decoder, if any."""
         macros = {**runtime.macros, **cls.macros(runtime)}
         core, with_decoder = cls.files(fused=code is not None)
-        sources = [assemble(runtime.dialect, [*_COMMON_FILES, *_CORE_FILES, *core], macros)]
+        dialect = runtime.dialect
+        sources = [assemble(dialect, [*_COMMON_FILES, *_CORE_FILES, *core], macros, None, goal)]
         if code:
-            sources.append(assemble(runtime.dialect, [*_COMMON_FILES, *with_decoder], macros, code))
+            sources.append(assemble(dialect, [*_COMMON_FILES, *with_decoder], macros, code, goal))
         return sources
 
     @classmethod
@@ -78,7 +82,7 @@ class Shape(ABC):
 
     @abstractmethod
     def rank(self, entry: int) -> None:
-        """Rank `lane.now`, and put the extremes in this entry of the report."""
+        """Rank `lane.now` by a plain fitness, and put the extremes in this entry of the report."""
 
     def _choose_elites(self, job: Job) -> None:
         """For breeding by moves: fill the lane's next states."""
@@ -122,6 +126,14 @@ class Shape(ABC):
             scalars = np.int32(count), np.int32(inward)
             arguments = lane.job.pack(range(rows)), *lane.now, lane.ranks, *lane.next, *scalars
             lane.stream.launch(kernel, max(rows, 1), self._group_size, *arguments)
+
+    def archive_keys(self, admitted: Buffer) -> None:
+        """Copy into each place of the archives the row of `lane.now` that `admitted` names."""
+        lane, kernel = self.lane, self._core("brkga_archive_keys")
+        assert lane.archive is not None
+        arguments = lane.job.pack(range(0)), lane.now.keys, admitted, lane.archive.keys
+        places = lane.job.populations * lane.job.front_size
+        lane.stream.launch(kernel, places, self._group_size, *arguments)
 
     def take_fitness(self, job: Job, rows: range, fitness: Buffer) -> None:
         """Turn what a user's own kernels left in `fitness` into the rows' scores."""

@@ -2,9 +2,9 @@
 
 // A workspace has the sort's arrays, and then the decoder's scratch memory.
 BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const f32 *old_keys,
-                                    GLOBAL const u64 *old_scores, GLOBAL const i32 *ranks,
-                                    GLOBAL f32 *keys, GLOBAL u64 *scores, GLOBAL i32 *orders,
-                                    GLOBAL const u8 *data, GLOBAL u8 *workspace,
+                                    GLOBAL const brkga_score *old_scores, GLOBAL const i32 *ranks,
+                                    GLOBAL f32 *keys, GLOBAL brkga_score *scores,
+                                    GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspace,
                                     GLOBAL u64 *report, GLOBAL u8 *states,
                                     GLOBAL i32 *elite_orders, i64 sort_room) {
   const brkga_sort_space space = brkga_sort_space_at(workspace, sort_room);
@@ -35,8 +35,9 @@ BRKGA_INLINE void brkga_advance_row(const brkga_job *job, i32 row, GLOBAL const 
 #ifdef BRKGA_WORKER
 
 // Our own threads deal the groups out among themselves, so a group is a row.
-BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
-                           GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
+BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys,
+                           GLOBAL const brkga_score *old_scores, GLOBAL const i32 *ranks,
+                           GLOBAL f32 *keys, GLOBAL brkga_score *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
                            GLOBAL u64 *report, GLOBAL u8 *states, GLOBAL i32 *elite_orders,
                            i64 workspace_bytes, i64 sort_room) {
@@ -49,8 +50,9 @@ BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL con
 
 // A driver does not say which of its threads runs a group. So a few long-lived groups, each with
 // one warm workspace, draw tickets from a counter. It never resets: `first_ticket` is its value.
-BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys, GLOBAL const u64 *old_scores,
-                           GLOBAL const i32 *ranks, GLOBAL f32 *keys, GLOBAL u64 *scores,
+BRKGA_KERNEL brkga_advance(brkga_job job, GLOBAL const f32 *old_keys,
+                           GLOBAL const brkga_score *old_scores, GLOBAL const i32 *ranks,
+                           GLOBAL f32 *keys, GLOBAL brkga_score *scores,
                            GLOBAL i32 *orders, GLOBAL const u8 *data, GLOBAL u8 *workspaces,
                            GLOBAL u64 *report, GLOBAL u8 *states, GLOBAL i32 *elite_orders,
                            i64 workspace_bytes, i64 sort_room, GLOBAL u32 *tickets,

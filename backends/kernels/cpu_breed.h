@@ -70,8 +70,8 @@ BRKGA_INLINE void brkga_copy_keys(const brkga_job *job, GLOBAL const f32 *from, 
 }
 
 DEVICE void brkga_breed_row(const brkga_job *job, i32 row, GLOBAL const f32 *old_keys,
-                            GLOBAL const u64 *old_scores, GLOBAL const i32 *ranks,
-                            GLOBAL f32 *keys, GLOBAL u64 *score) {
+                            GLOBAL const brkga_score *old_scores, GLOBAL const i32 *ranks,
+                            GLOBAL f32 *keys, GLOBAL brkga_score *score) {
   const i32 slot = row / job->populations, population = row % job->populations;
   const i32 first_mutant = job->size - job->mutants;
   if (slot < job->elites) {
@@ -80,6 +80,7 @@ DEVICE void brkga_breed_row(const brkga_job *job, i32 row, GLOBAL const f32 *old
     *score = old_scores[elite];
   } else if (slot < first_mutant) {
     brkga_mate(job, population, slot - job->elites, ranks, old_keys, keys);
+    if (BRKGA_PARETO) brkga_creep(job, population, slot - job->elites, keys);
   } else {
     brkga_draw_keys(job, population, slot - first_mutant, keys);
   }

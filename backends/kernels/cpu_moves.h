@@ -102,7 +102,7 @@ BRKGA_INLINE void brkga_make_order(const brkga_job *job, const brkga_move *move,
 // An elite is only copied.
 BRKGA_APART void brkga_breed_by_move(const brkga_job *job, i32 row, GLOBAL const f32 *old,
                                      GLOBAL u8 *states, GLOBAL i32 *elite_orders, GLOBAL f32 *keys,
-                                     GLOBAL u64 *score, brkga_sort_space space) {
+                                     GLOBAL brkga_score *score, brkga_sort_space space) {
   const i32 slot = row / job->populations, population = row % job->populations;
   const brkga_state state = brkga_state_of(job, states, population);
   if (slot < job->elites) {

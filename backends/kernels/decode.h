@@ -59,8 +59,9 @@ DEVICE void brkga_before_decoding(const brkga_job *job, brkga_chromosome own) {
 }
 
 // Returns the score of a decoder's result.
-DEVICE u64 brkga_after_decoding(const brkga_job *job, brkga_chromosome own, u64 bits,
-                                brkga_fault *fault, GLOBAL u64 *report) {
+DEVICE brkga_score brkga_after_decoding(const brkga_job *job, brkga_chromosome own,
+                                        brkga_fitness bits, brkga_fault *fault,
+                                        GLOBAL u64 *report) {
   const i32 n = job->n;
 #if BRKGA_WRITES_BACK && BRKGA_PERMUTATION
   if (!fault->code && !brkga_sorts_keys(own.order, own.keys, n))
@@ -68,17 +69,17 @@ DEVICE u64 brkga_after_decoding(const brkga_job *job, brkga_chromosome own, u64 
 #elif BRKGA_WRITES_BACK
   for (i32 i = 0; i < n; ++i) own.keys[i] = brkga_snap(own.keys[i]);
 #endif
-  if (!fault->code) return brkga_score(bits, job->maximize);
-  brkga_report(report, fault);
-  return ~(u64)0;  // as NaN, so that it ranks last in the generations that are queued already
+  if (fault->code) brkga_report(report, fault);
+  // After a fault it ranks last in the generations that are queued already.
+  return brkga_score_of(bits, job->maximize, fault->code != 0);
 }
 
 #if !BRKGA_TEAM && !BRKGA_INTERLEAVED
-DEVICE u64 brkga_decode(const brkga_job *job, brkga_chromosome own, GLOBAL const u8 *data,
-                        GLOBAL u8 *scratch, GLOBAL u64 *report) {
+DEVICE brkga_score brkga_decode(const brkga_job *job, brkga_chromosome own, GLOBAL const u8 *data,
+                                GLOBAL u8 *scratch, GLOBAL u64 *report) {
   brkga_fault fault = {0, 0, 0};
   brkga_before_decoding(job, own);
-  const u64 bits = brkga_entry(brkga_genes_of(own), job->n, data, scratch, &fault);
+  const brkga_fitness bits = brkga_entry(brkga_genes_of(own), job->n, data, scratch, &fault);
   return brkga_after_decoding(job, own, bits, &fault, report);
 }
 #endif

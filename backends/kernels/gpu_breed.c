@@ -47,8 +47,9 @@ DEVICE void brkga_plan_child(const brkga_job *job, GLOBAL const i32 *ranks, i32 
 }
 
 BRKGA_KERNEL brkga_breed(brkga_job job, GLOBAL const f32 *RESTRICT old_keys,
-                         GLOBAL const u64 *RESTRICT old_scores, GLOBAL const i32 *RESTRICT ranks,
-                         GLOBAL f32 *RESTRICT keys, GLOBAL u64 *RESTRICT scores) {
+                         GLOBAL const brkga_score *RESTRICT old_scores,
+                         GLOBAL const i32 *RESTRICT ranks, GLOBAL f32 *RESTRICT keys,
+                         GLOBAL brkga_score *RESTRICT scores) {
   BRKGA_SHARED u32 plans[BRKGA_GROUP_SIZE * BRKGA_SPAN_WORDS];
 
   const i32 thread = BRKGA_THREAD, spans_per_row = job.stride / 16;
@@ -82,3 +83,15 @@ BRKGA_KERNEL brkga_breed(brkga_job job, GLOBAL const f32 *RESTRICT old_keys,
                                      : old_keys[(i64)planned * job.stride + plan[16] + at % 16];
   }
 }
+
+#if BRKGA_PARETO
+
+// A thread takes a row.
+BRKGA_KERNEL brkga_creep_rows(brkga_job job, GLOBAL f32 *keys) {
+  const i64 index = BRKGA_GROUP * BRKGA_GROUP_SIZE + BRKGA_THREAD, row = job.first_row + index;
+  const i32 slot = (i32)row / job.populations, population = (i32)row % job.populations;
+  if (index < job.rows && slot >= job.elites && slot < job.size - job.mutants)
+    brkga_creep(&job, population, slot - job.elites, keys + row * job.stride);
+}
+
+#endif

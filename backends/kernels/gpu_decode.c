@@ -5,7 +5,7 @@
 // one of three arrangements; see arrangement.py.
 
 #define BRKGA_DECODE_KERNEL                                                                      \
-  BRKGA_KERNEL brkga_decode_rows(brkga_job job, GLOBAL f32 *keys, GLOBAL u64 *scores,            \
+  BRKGA_KERNEL brkga_decode_rows(brkga_job job, GLOBAL f32 *keys, GLOBAL brkga_score *scores,    \
                                  GLOBAL i32 *orders, GLOBAL f32 *sorted, GLOBAL const u8 *data,  \
                                  GLOBAL u8 *scratch, GLOBAL u64 *report, i32 width)
 
@@ -27,8 +27,8 @@ BRKGA_DECODE_KERNEL {
   brkga_fault fault = {0, 0, 0};
   if (index >= job.rows) return;
   if (BRKGA_THREAD == 0) brkga_before_decoding(&job, own);
-  const u64 bits = brkga_entry(brkga_genes_of(own), job.n, data,
-                               scratch + index * job.scratch_bytes, &fault, board);
+  const brkga_fitness bits = brkga_entry(brkga_genes_of(own), job.n, data,
+                                         scratch + index * job.scratch_bytes, &fault, board);
   if (BRKGA_THREAD == 0)
     scores[job.first_row + index] = brkga_after_decoding(&job, own, bits, &fault, report);
 }
@@ -60,7 +60,7 @@ BRKGA_DECODE_KERNEL {
   GLOBAL u64 *genes = (GLOBAL u64 *)brkga_genes_of(first_row);
   GLOBAL u8 *block = scratch + first * (gene_bytes + job.scratch_bytes);
   brkga_fault fault = {0, 0, 0};
-  u64 bits = 0;
+  brkga_fitness bits = {{0}};
 
   brkga_interleave(genes, gene_bytes / 8, rows, width, (GLOBAL u64 *)block, false);
   BRKGA_GLOBAL_BARRIER();

@@ -3,7 +3,7 @@
 
 BRKGA_KERNEL brkga_breed_by_moves(brkga_job job, GLOBAL const f32 *RESTRICT old,
                                   GLOBAL u8 *RESTRICT states, GLOBAL f32 *RESTRICT keys,
-                                  GLOBAL u64 *RESTRICT scores) {
+                                  GLOBAL brkga_score *RESTRICT scores) {
   BRKGA_SHARED brkga_move planned;
   const i64 row = job.first_row + BRKGA_GROUP;
   const i32 slot = (i32)row / job.populations, population = (i32)row % job.populations;

@@ -10,7 +10,7 @@ enum { BRKGA_BIASED, BRKGA_UNBIASED, BRKGA_BETTER_FIRST, BRKGA_MANY_PARENTS, BRK
 typedef struct {
   u64 seed, generation;
   i64 scratch_bytes;  // for one decoder call
-  i32 n, stride, size, populations, first_population, maximize, takes_keys;
+  i32 n, stride, size, populations, first_population, maximize, takes_keys, front_size;
   i32 elites, mutants, selection, key_purpose, lifetime;
   i32 parents, elite_parents, thresholds[BRKGA_MOST_PARENTS];
   i32 steps, first_row, rows;

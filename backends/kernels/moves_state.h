@@ -13,9 +13,13 @@ enum {
 #define BRKGA_FEWEST_BITS 7
 #define BRKGA_LIFETIME_PER_BIT 5
 
-typedef struct { u64 elites, best_score, credits[BRKGA_CREDITED_MOVES]; } brkga_state_head;
+typedef struct {
+  u64 elites;
+  brkga_score best_score;
+  u64 credits[BRKGA_CREDITED_MOVES];
+} brkga_state_head;
 // `slot` is where it was in the generation before.
-typedef struct { u64 score; i32 age, slot; } brkga_elite;
+typedef struct { brkga_score score; i32 age, slot; } brkga_elite;
 
 typedef struct {
   GLOBAL brkga_state_head *head;

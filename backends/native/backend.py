@@ -14,8 +14,8 @@ from brkga_core.backend import Breeding, Device, Halted, Setup
 from ..device.backend import DeviceBackend
 from ..device.cpu_shape import CpuShape
 from ..device.evaluation import Task
-from ..device.lane import REPORT_ENTRIES
 from ..device.runtime import Kernel, Runtime
+from ..device.wide_ranking import QueuedRanking
 from .evaluation import NativeEvaluation
 from .runtime import NativeRuntime
 
@@ -40,6 +40,7 @@ class NativeBackend(DeviceBackend):
     has_driver = False
     cpu_shape = NativeShape
     kernel_evaluation = NativeEvaluation
+    wide_ranking = QueuedRanking
 
     def __init__(self, setup: Setup) -> None:
         if isinstance(setup.decoder, LaunchDecoder):
@@ -60,11 +61,9 @@ class NativeBackend(DeviceBackend):
         if not isinstance(evaluation, NativeEvaluation):  # Python must decode each generation
             super().evolve_and_sort(first, breedings)
             return
-        done = 0
+        done, most = 0, self._shapes[0].lane.report_entries
         while done < len(breedings):
-            done += self._run_batch(
-                evaluation, first + done, breedings[done : done + REPORT_ENTRIES]
-            )
+            done += self._run_batch(evaluation, first + done, breedings[done : done + most])
 
     def _open_own_runtime(self) -> Runtime:
         return self.open_runtime(self.setup.device, self.setup.threads)
@@ -75,7 +74,7 @@ class NativeBackend(DeviceBackend):
         """Returns how many generations it has sorted. They stand even if it is given up."""
         if self.setup.should_halt():
             raise Halted(0, None)
-        if self._sorts + len(breedings) > REPORT_ENTRIES:
+        if self._sorts + len(breedings) > self._shapes[0].lane.report_entries:
             self._fetch_reports()
         stream, generation = evaluation.stream, first
         start = stream.queued
@@ -106,7 +105,7 @@ class NativeBackend(DeviceBackend):
         for generation in by_hand:
             evaluation.queue(self._task(generation, breeding))
             self._flip()
-            self._shapes[0].rank(self._sorts)
+            self._rank(self._sorts)
             self._sorts += 1
         if pairs:
             launches_each = (evaluation.stream.queued - start) // len(by_hand)

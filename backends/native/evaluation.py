@@ -45,4 +45,4 @@ class NativeEvaluation(Evaluation):
         fresh = task.job.fresh(task.rows)
         rows = task.shape.lane.fetch_staged(fresh)
         rows.fitness[~stop.finished[fresh.start - task.rows.start :]] = np.nan
-        return halted([rows], self._setup.maximize)
+        return halted([rows], task.job.aim)

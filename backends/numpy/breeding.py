@@ -12,7 +12,7 @@ from brkga_core._base.draws import (
     random_keys,
     rows_of,
 )
-from brkga_core._base.keys import Array, Keys
+from brkga_core._base.keys import GRID, Array, Keys, from_steps
 from brkga_core.backend import Breeding
 
 _CHUNK_KEYS = 1 << 16  # made at a time, so that the temporary arrays stay in cache
@@ -33,6 +33,21 @@ def breed(draws: Draws, breeding: Breeding, keys: Keys, ranks: Array, out: Keys)
     children = out[elites:first_mutant]
     _cross(draws.stream(Purpose.COINS), breeding.thresholds, keys, ranks[parents], children)
     draw_keys(draws.stream(Purpose.MUTANTS), out[first_mutant:])
+
+
+def creep(draws: Draws, children: Keys) -> None:
+    """Nudge one key of each child on average. Crossover alone would never refine a real value.
+
+    A child has four words, and each word has a chance of one in four to move a key.
+    """
+    for words in rows_of(draws.stream(Purpose.CREEPING), len(children), 4, np.uint64).T:
+        rows = np.flatnonzero(words & 3 == 0)
+        words = words[rows]
+        genes = (words >> 40).astype(np.int64) * children.shape[1] >> 24
+        one, other = (((words >> shift) & 0x7FFFF).astype(np.int64) for shift in (2, 21))
+        change = np.sign(one - other) * (np.abs(one - other) * 32 // 5)  # under a fifth of GRID
+        steps = (children[rows, genes] * GRID).astype(np.int64) + change
+        children[rows, genes] = from_steps(np.clip(steps, 0, GRID - 1))
 
 
 def _pick_parents(stream: np.random.Philox, breeding: Breeding, size: int) -> Array:

@@ -1,5 +1,10 @@
 """Whole runs: their time, their memory and their answers."""
 
+from functools import partial
+from typing import Any
+
+import numpy as np
+
 import brkga_core as brkga
 
 from ._cases import BACKENDS, CLASSIC_CASES, DEFAULT_CASES, generated, require
@@ -53,3 +58,31 @@ class Defaults(_Runs):
         return self._solve().fitness * (-1 if case.startswith("rwa") else 1)
 
     track_cost.unit = "cost"  # type: ignore[attr-defined]
+
+
+def _assignment(order: Any, costs: Any) -> tuple[float, float]:
+    first = second = 0.0
+    for worker, task in enumerate(order):
+        first += costs[worker, task, 0]
+        second += costs[worker, task, 1]
+    return first, second
+
+
+class Objectives:
+    params = BACKENDS, ["lexicographic", "pareto"]
+    param_names = "backend", "objectives"
+    repeat = 2, 10, 3.0
+    timeout = 300
+
+    def setup(self, backend: str, objectives: str) -> None:
+        require(backend)
+        n = 100
+        costs = np.random.default_rng(1).random((n, n, 2))
+        decoder = brkga.decoder(_assignment, input="permutation", compile=True).bind(costs=costs)
+        self.solve = partial(
+            brkga.solve, decoder, n, backend=backend, objectives=objectives, seed=1
+        )
+        self.solve(generations=1)
+
+    def time_run(self, *_: str) -> None:
+        self.solve(generations=200)

@@ -1,13 +1,14 @@
 """Compare settings by the time that they take to reach a target, over many seeds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.goal import value_text
 from brkga_core._base.keys import Array
 from brkga_core._base.public import public
 from brkga_core._engine.failures import attached_result
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MEASURES = ("seconds", "generations", "evaluations")
-_CSV_FORMAT = 1
+_CSV_FORMAT, _CSV_WITH_TUPLES = 1, 2
 _RESAMPLES = 2000  # the usual number for a bootstrap's percentile interval
 _TAIL = 0.025  # on each side of a 95% interval
 _RULES_THAT_END = ("generations", "time_limit", "stall", "max_restarts")  # a run that misses
@@ -37,7 +38,7 @@ class Trial(NamedTuple):
     seconds: float
     generations: int
     evaluations: int
-    fitness: float
+    fitness: Any  # as a result has it
 
 
 @public("brkga_core")
@@ -59,7 +60,7 @@ class Comparison(NamedTuple):
 class TimeToTarget:
     """The runs of `time_to_target`. A measure is "seconds", "generations" or "evaluations"."""
 
-    target: float
+    target: Any  # a number, or a tuple
     trials: list[Trial] = field(default_factory=list)
     interrupted: bool = False
 
@@ -102,16 +103,20 @@ class TimeToTarget:
             # The space keeps Matplotlib from hiding a label that starts with an underscore.
             names.append(f" {literal(label)} ({reached.sum()} of {len(times)})")
         axes.set(
-            xlabel=f"{measure} to reach {self.target:.10g}", ylabel="share of runs", ylim=(0, 1)
+            xlabel=f"{measure} to reach {value_text(self.target, 10)}",
+            ylabel="share of runs",
+            ylim=(0, 1),
         )
         axes.legend(lines, names)
 
     def write_csv(self, path: PathLike) -> None:
         """A row for each run."""
+        has_tuples = any(isinstance(trial.fitness, tuple) for trial in self.trials)
+        version = _CSV_WITH_TUPLES if has_tuples else _CSV_FORMAT
         rows: list[list[object]] = [[*Trial._fields, "target", "format"]]
         for trial in self.trials:
             row = trial._asdict() | {"reached": int(trial.reached)}
-            rows.append([*row.values(), self.target, _CSV_FORMAT])
+            rows.append([*row.values(), self.target, version])
         replace_file(path, csv_text(rows))
 
     def _times(self, label: str, measure: str) -> tuple[Array, Array]:
@@ -141,7 +146,7 @@ def _interval(won: Array, lost: Array) -> tuple[float, float]:
 @public("brkga_core")
 def time_to_target(
     solve: Callable[..., Result],
-    target: float,
+    target: float | Sequence[float],
     variants: Mapping[str, Mapping[str, Any]] | None = None,
     *,
     seeds: int | Iterable[int] = 20,
@@ -159,7 +164,7 @@ def time_to_target(
     for label, own in chosen.items():
         if not any(own.get(rule) for rule in _RULES_THAT_END):
             raise InputError(f"a run of {label!r} may never end: set time_limit or generations")
-    study = TimeToTarget(target)
+    study = TimeToTarget(tuple(np.ravel(target).tolist()) if np.ndim(target) else target)
     numbers = seeds if isinstance(seeds, Iterable) else range(1, whole(1)("seeds", seeds) + 1)
     try:
         for seed in numbers:  # outermost, so that an interrupted study is still a fair one

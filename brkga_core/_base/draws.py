@@ -28,6 +28,7 @@ class Purpose(IntEnum):
     SHAKING = 4
     RELINKING = 5
     MOVES = 6
+    CREEPING = 7
 
 
 @dataclass(frozen=True)

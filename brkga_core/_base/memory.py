@@ -61,9 +61,10 @@ def require_host_memory(needed: int, reserved: int = 0, what: str = _POPULATIONS
     """As `require_memory`, naming the limit. Some address space may be `reserved` for a driver."""
     room = max(address_room() - reserved, 0)
     require_memory(needed, room, "this process, under its ulimit,", what)
-    is_limited = min(_group_limits(), default=UNLIMITED) == host_memory()
-    where = "this job or container" if is_limited else "this machine"
-    require_memory(needed, available_memory(), where, what)
+    if needed > (available := available_memory()):  # only then, as the groups are slow to read
+        is_limited = min(_group_limits(), default=UNLIMITED) == host_memory()
+        where = "this job or container" if is_limited else "this machine"
+        require_memory(needed, available, where, what)
 
 
 def _group_limits() -> Iterator[int]:

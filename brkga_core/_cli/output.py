@@ -8,6 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from typing import Any, TextIO
 
+from brkga_core._base.goal import Value
 from brkga_core.decoders._plain import storable
 from brkga_core.decoders._problem import Problem, what_was_read
 
@@ -21,8 +22,10 @@ _WIDTH_IN_A_FILE = 200  # columns; enough that no table of ours wraps
 _json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
 
 
-def plain_number(value: float) -> float | None:
+def plain_number(value: Value) -> Any:
     """JSON has no infinity, and a whole cost reads better without its point."""
+    if isinstance(value, tuple):
+        return tuple(map(plain_number, value))
     if not math.isfinite(value):
         return None
     return int(value) if value == int(value) else value

@@ -22,6 +22,7 @@ _SWITCHES = ("profile",)  # settings whose flag takes no value
 _TEXTS = ("checkpoint", "device")  # those whose value stays text, even if it looks like a number
 _TAKE_A_PROBLEM = ("solve", "check", "ttt", "generate")
 _TAKE_NO_VALUE = ("--", "-h", "--help", "--json", "--resume", *map(flag_of, _SWITCHES))
+_FOR_EACH_OBJECTIVE = ("--target", "--reference-point")
 _BARE_FLAG = re.compile(r"-\w|--[^=]+")  # with no value joined to it
 
 
@@ -38,6 +39,7 @@ def parse(arguments: Sequence[str]) -> Namespace:
 
     `loaded` is the class of the problem that they name, or the error that keeps it from loading.
     """
+    arguments = _with_negative_values_joined(arguments)
     name = _problem_name(arguments)
     try:
         problem = problem_class(name) if name is not None else None
@@ -48,6 +50,17 @@ def parse(arguments: Sequence[str]) -> Namespace:
     if arguments[0] in _TAKE_A_PROBLEM and options.problem != name:
         parser.error("put PROBLEM before the flags")
     return options
+
+
+def _with_negative_values_joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take -1,20 or -1e5 for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in _FOR_EACH_OBJECTIVE and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def _problem_name(arguments: Sequence[str]) -> str | None:
@@ -190,7 +203,9 @@ def _add_json(own: ArgumentParser) -> None:
 
 def _add_run_flags(own: ArgumentParser) -> None:
     """What every command that searches takes: its outputs, and a flag for each setting."""
-    own.add_argument("-o", "--output", metavar="F", help="write the solution, or for ttt a CSV")
+    own.add_argument(
+        "-o", "--output", metavar="F", help="write the solution or front; for ttt, a CSV"
+    )
     own.add_argument("--plot", metavar="F", help="draw the result: .png, .svg or .pdf")
     _add_json(own)
     group = own.add_argument_group("settings")
@@ -203,6 +218,7 @@ def _add_run_flags(own: ArgumentParser) -> None:
             group.add_argument(flag_of(name), action="store_const", const=True, help=help)
         else:
             kind = str if name in _TEXTS else value_of
+            help += "; for several objectives, X,Y" if flag_of(name) in _FOR_EACH_OBJECTIVE else ""
             group.add_argument(flag_of(name), type=kind, metavar="X", help=help)
 
 

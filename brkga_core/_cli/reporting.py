@@ -4,22 +4,27 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from brkga_core._base.goal import value_text
+from brkga_core._engine.front import Front
 from brkga_core._engine.request import Request
 from brkga_core._engine.result import Result
 from brkga_core._io.files import PathLike, replace_file
 from brkga_core._io.plots import printable
 from brkga_core._io.progress import say
-from brkga_core._io.tables.writing import is_csv
+from brkga_core._io.tables.writing import csv_text, for_a_spreadsheet, is_csv
 from brkga_core.decoders._mistakes import kind_of
 from brkga_core.decoders._plain import storable
 from brkga_core.decoders._problem import Problem, decoder_name, defines
-from brkga_core.decoders._solution_files import Answer, json_text
+from brkga_core.decoders._solution_files import Answer, front_fields, front_table, json_text
 
 from .figures import save_solution_figure
 from .output import conventions_text, plain_number, print_json, print_what_was_read, with_instance
 
 # The fields of a result that `--json` prints as they are.
 _REPORTED = "generations evaluations restarts seconds setup_seconds stop_reason backend device seed"
+_MOST_POINTS = 10  # of a front, in a summary
 _MOST_NAMES = 100  # in a summary; more are for --output
 
 
@@ -29,6 +34,11 @@ def report(options: Namespace, instance: Problem, request: Request, result: Resu
     result = replace(result, notes=tuple(n for n in result.notes if n not in options.warnings))
     decoder = decoder_name(instance, options.decoder, request)
     answer = Answer(result.solution, plain_number(result.fitness), decoder, result.keys)
+    answer = answer._replace(violation=plain_number(result.violation))
+    if (front := result.front) is not None:
+        points = zip(front.solutions, front.fitness.tolist(), front.keys, strict=True)
+        answers = (Answer(own, plain_number(tuple(f)), decoder, keys) for own, f, keys in points)
+        answer = answer._replace(front=tuple(answers))
     try:
         if options.output and result.solution is not None:
             _write(instance, answer, options.output)
@@ -51,6 +61,9 @@ def _write(instance: Problem, answer: Answer, path: PathLike) -> None:
     """In the problem's format; or in JSON if it has none, or if its code for that fails."""
     if str(path).lower().endswith(".xlsx"):
         say(f"brkga: {path} is written as text; for a spreadsheet, end the name in .csv")
+    if answer.front is not None:
+        _write_front(instance, answer, path)
+        return
     has_a_table = is_csv(path) and defines(type(instance), "solution_table")
     try:
         if _has_own_format(instance) or has_a_table:
@@ -63,6 +76,14 @@ def _write(instance: Problem, answer: Answer, path: PathLike) -> None:
     _write_json(instance, answer, path)
 
 
+def _write_front(instance: Problem, answer: Answer, path: PathLike) -> None:
+    """A problem's own format holds one solution."""
+    if is_csv(path):
+        replace_file(path, for_a_spreadsheet(csv_text(front_table(answer))))
+    else:
+        _write_json(instance, answer, path)
+
+
 def _write_json(instance: Problem, answer: Answer, path: PathLike) -> None:
     replace_file(path, json_text(answer, kind_of(type(instance))))
 
@@ -70,6 +91,12 @@ def _write_json(instance: Problem, answer: Answer, path: PathLike) -> None:
 def _print_json(instance: Problem, result: Result, answer: Answer) -> None:
     fields: dict[str, Any] = {"fitness": answer.fitness, "solution": storable(answer.solution)}
     fields |= {name: getattr(result, name) for name in _REPORTED.split()}
+    fields |= {"feasible": result.feasible and result.solution is not None}
+    fields |= {"violation": answer.violation}
+    if result.front is not None:
+        fields["hypervolume"] = plain_number(result.front.hypervolume)
+        fields["reference_point"] = plain_number(result.front.reference_point)
+        fields["front"] = front_fields(answer, with_keys=not _has_own_format(instance))
     if result.profile:
         fields["profile"] = result.profile
     if not _has_own_format(instance):  # so that it serves as a solution file
@@ -93,9 +120,21 @@ def _print_names(solution: object) -> None:
         print(f"  {separator.join(texts)}")
 
 
+def _print_front(front: Front) -> None:
+    """Its ends, and points at even steps between them."""
+    shown = np.linspace(0, len(front) - 1, min(len(front), _MOST_POINTS)).round().astype(int)
+    for point in front.fitness[shown].tolist():
+        print(f"  {value_text(tuple(point), digits=10)}")
+    if len(front) > _MOST_POINTS:
+        print(f"  and {len(front) - _MOST_POINTS:,} more between these, for --output or --json")
+
+
 def _print_summary(instance: Problem, result: Result) -> None:
     print(f"{instance.name}{conventions_text(instance.conventions())}\n{result}")
-    _print_names(result.solution)
+    if result.front:
+        _print_front(result.front)
+    else:
+        _print_names(result.solution)
     print_what_was_read(instance)
     phases = result.profile or {}
     generation = sum(seconds for phase, seconds in phases.items() if phase != "copy")

@@ -115,11 +115,13 @@ def _run(options: Namespace, load: Callable[[Namespace], _Job]) -> int:
         report(options, instance, request, result)
     if result.stop_reason == "interrupted":
         return INTERRUPTED
-    if result.solution is None:
+    if result.solution is None or not result.feasible:
         return INFEASIBLE
-    violations = _violations(instance, result.solution) if named_as else []
+    solutions = result.front.solutions if result.front else [result.solution]
+    violations = [v for each in solutions for v in _violations(instance, each)] if named_as else []
     if violations and options.is_root:
-        say(f"brkga: the best solution is infeasible by the problem's verdict: {violations[0]}")
+        which = "a solution on the front" if result.front else "the best solution"
+        say(f"brkga: {which} is infeasible by the problem's verdict: {violations[0]}")
     return INFEASIBLE if violations else DONE
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from brkga_core._analysis.time_to_target import TimeToTarget, Trial, time_to_target
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import value_text
 from brkga_core._io.progress import say
 from brkga_core._settings.checks import whole
 from brkga_core._settings.settings import checked
@@ -75,7 +76,7 @@ def _variant(text: str) -> dict[str, Any]:
 
 
 def _show(trial: Trial) -> None:
-    ending = "reached it" if trial.reached else f"missed with {trial.fitness:.10g}"
+    ending = "reached it" if trial.reached else f"missed with {value_text(trial.fitness, 10)}"
     say(f"{trial.label}, seed {trial.seed}: {ending} after {trial.seconds:.2f} s")
 
 

@@ -3,7 +3,8 @@
 decoder      what users see of any decoder, and what the backends see
 decorator    `brkga.decoder`, which makes a `python_decoder` or a `compiled_decoder`
 c_decoder    a decoder in C; and `launch_decoder`, one that launches its own kernels
-outcome      what a decoder returns to give its solution too
+outcome      what a decoder returns to give a violation or its solution too
+translations of a compiled decoder, which are shared while a search opens
 verification compares a compiled decoder with the user's function under CPython
 forms        what a decoder takes, and the form in which the host runs it
 device_code  a decoder as a device runs it: C that defines the function in entry.h, and its data

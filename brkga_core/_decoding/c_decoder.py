@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.goal import Goal
 from brkga_core._base.keys import Array
 from brkga_core._base.public import public
 
@@ -65,10 +66,12 @@ class CDecoder(RunnableDecoder):
         bound.host_code(len(genes)).function(np.asarray(genes)[None], fitness, lambda: False)
         return fitness[0]
 
-    def host_code(self, n: int) -> HostCode:
+    def host_code(self, n: int, goal: Goal | None = None) -> HostCode:
         from .host.c_function import c_host_code  # its imports are slow
 
-        return c_host_code(self.device_code(n, doubles=True))
+        code = self.device_code(n, doubles=True)
+        code.require(goal)
+        return c_host_code(code, goal)
 
     def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> DeviceCode:
         """The user's source, and an entry point that calls its `decode` with the bound data."""
@@ -80,9 +83,10 @@ class CDecoder(RunnableDecoder):
         arguments = ["genes", "n", *(self._argument(each, n, block) for each in self._parameters)]
         returned_type = c_type(self._returns) if self._returns.kind == "f" else "i64"
         # The #line makes a compiler's errors count the lines of the user's source.
+        bits = f"brkga_bits_of_{returned_type}(decode({', '.join(arguments)}))"
         source = (
             f'#line 1 "decoder"\n{self._source}\n{ENTRY} {{\n'
-            f"  return brkga_bits_of_{returned_type}(decode({', '.join(arguments)}));\n}}\n"
+            f"  return brkga_one_number({bits});\n}}\n"
         )
         self.changes_genes = writes_back = not self._genes.const
         text = _COMMENT.sub(" ", self._source)

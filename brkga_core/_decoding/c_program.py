@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
+from brkga_core._base.goal import Goal
+
 from .device_code import Arrangement, DeviceCode
 
 HOST_DIALECT = Path(__file__).with_name("host") / "dialect_host.h"
@@ -17,7 +19,11 @@ def read_source(path: Path) -> str:
 
 
 def join_program(
-    dialect: str, sources: Sequence[str], macros: Mapping[str, int], code: DeviceCode | None
+    dialect: str,
+    sources: Sequence[str],
+    macros: Mapping[str, int],
+    code: DeviceCode | None,
+    goal: Goal | None,
 ) -> str:
     """Macros, the dialect's header, entry.h, the sources, and the decoder if there is one.
 
@@ -25,6 +31,8 @@ def join_program(
     """
     all_macros = {
         **macros,
+        "WIDTH": goal.width if goal else 1,
+        "PARETO": goal is not None and goal.is_pareto,
         "DECODER": code is not None,
         "PERMUTATION": code is not None and code.input == "permutation",
         "WRITES_BACK": code is not None and code.writes_back,

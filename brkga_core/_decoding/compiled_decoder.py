@@ -10,19 +10,24 @@ from typing import Any, Self
 
 import numpy as np
 
+from brkga_core._base.draws import Draws, Purpose, random_keys
 from brkga_core._base.errors import BackendError, CompileError, InputError
-from brkga_core._base.keys import Array
+from brkga_core._base.goal import MOST_OBJECTIVES, TUPLE_NEEDS_OBJECTIVES, Goal
+from brkga_core._base.keys import Array, Keys
 from brkga_core._base.warning import warn
 
 from .compiler.capture import function_within, remember_source, remember_texts, texts_of, unwrapped
 from .compiler.freezing.views import with_arrays_for_lists
+from .compiler.inference.returning import NeedsACount
 from .compiler.interpreting.host import on_host, with_wide_genes
 from .compiler.translation import Task, Translation, translate
 from .compiler.types import Floats
 from .copying import copy_of_data
 from .device_code import DeviceCode
 from .forms import Function, HostCode, Input, Verifier
+from .host.rows import objectives_returned
 from .python_decoder import PythonDecoder, check_binding
+from .translations import translations_made
 from .verification import Comparison
 
 
@@ -35,6 +40,7 @@ class CompiledDecoder(PythonDecoder):
     _is_translated = _makes_outcomes = _returns_outcomes = False
     # For the pickles of release 0.1.0, which lack them.
     _needs_doubles = False
+    _gives_solutions = True
     _gpu_form: Function | None = None
 
     def __init__(
@@ -45,6 +51,7 @@ class CompiledDecoder(PythonDecoder):
         verify: bool = True,
         write_back: bool = True,
         needs_doubles: bool = False,
+        gives_solutions: bool = True,
     ) -> None:
         """If it `needs_doubles`, they are emulated on a device that has none."""
         function = function.__func__ if isinstance(function, staticmethod) else function
@@ -57,6 +64,7 @@ class CompiledDecoder(PythonDecoder):
         super().__init__(unwrapped(function), input, False, verify=verify, write_back=write_back)
         self._check = check
         self._needs_doubles = needs_doubles
+        self._gives_solutions = gives_solutions
         self._vectorised: Function | None = None
 
     @property
@@ -93,24 +101,34 @@ class CompiledDecoder(PythonDecoder):
                 raise
         return call(*with_arrays_for_lists(args), **with_arrays_for_lists(named))
 
-    def host_code(self, n: int) -> HostCode:
+    def host_code(self, n: int, goal: Goal | None = None) -> HostCode:
         """Its C, if there is a compiler; or else its batch form, or the function under CPython."""
         code = self._translate(n, doubles=True).code  # so that all refuse the same decoders
-        if native := self._through_a_compiler(code):
+        code.require(goal)
+        if native := self._through_a_compiler(code, goal):
             return native
         if self._vectorised:
             vectorised = partial(self._vectorised, **self._data)
-            return HostCode(vectorised, self.input, batch=True, only_reads=True)
+            return HostCode(vectorised, self.input, batch=True, only_reads=True, goal=goal)
         function, data = _snapshot(self._function, self._host_data())
         interpreted = _Interpreted(function, data, self._writes_keys, builds_solutions=False)
-        return HostCode(interpreted, self.input, batch=False, write_back=self._write_back)
+        return HostCode(interpreted, self.input, False, write_back=self._write_back, goal=goal)
 
-    def solution_code(self, n: int) -> HostCode:
+    def objective_count(self, keys: Keys) -> int:
+        count = self._translate(len(keys), doubles=True).code.objectives
+        if not count:
+            raise InputError(
+                f"with the objectives setting, a decoder must return a tuple of numbers, and "
+                f"{self._name} returns one number"
+            )
+        return count
+
+    def solution_code(self, n: int, goal: Goal) -> HostCode:
         if not self._is_translated:  # as on an MPI rank that holds no population
             self._translate(n, doubles=True)
         data = self._host_data()
         interpreted = _Interpreted(self._function, data, self._writes_keys, builds_solutions=True)
-        return HostCode(interpreted, self.input, batch=False, write_back=self._write_back)
+        return HostCode(interpreted, self.input, False, write_back=self._write_back, goal=goal)
 
     def with_data_as_now(self) -> Self:
         if not self._returns_outcomes:
@@ -153,13 +171,13 @@ class CompiledDecoder(PythonDecoder):
     def _host_data(self) -> dict[str, Any]:
         return with_arrays_for_lists(self._data) if self._lists_are_arrays else self._data
 
-    def _through_a_compiler(self, code: DeviceCode) -> HostCode | None:
+    def _through_a_compiler(self, code: DeviceCode, goal: Goal | None) -> HostCode | None:
         if os.environ.get("BRKGA_INTERPRET", "") not in ("", "0"):
             return None
         from .host.c_function import c_host_code  # its imports are slow
 
         try:
-            return c_host_code(code)
+            return c_host_code(code, goal)
         except BackendError:  # there is no compiler, which `auto` tells the user
             return None
         except InputError as error:
@@ -172,13 +190,16 @@ class CompiledDecoder(PythonDecoder):
         without_doubles = Floats.EMULATED if self._needs_doubles else Floats.SINGLE
         floats = Floats.DOUBLE if doubles else without_doubles
         options = floats, self._check, self._write_back, for_gpu
+        made, key = translations_made(), (self, n, options)
         try:
-            translation = translate(Task(function, self._data, self.input, n, *options))
+            if key not in made:
+                made[key] = _translated(Task(function, self._data, self.input, n, *options))
         except CompileError as refusal:  # the translator's own frames would bury the user's line
             raise refusal.with_traceback(None) from None
+        translation: Translation = made[key]
         self._is_translated = True
         self._makes_outcomes = translation.makes_outcomes
-        self._returns_outcomes = translation.returns_outcomes
+        self._returns_outcomes = translation.returns_outcomes and self._gives_solutions
         self._lists_are_arrays = translation.lists_as_arrays
         self._has_single_precision = translation.uses_floats and floats is Floats.SINGLE
         self.changes_genes = translation.code.writes_back
@@ -186,8 +207,25 @@ class CompiledDecoder(PythonDecoder):
         return translation
 
 
+def _translated(task: Task) -> Translation:
+    """If only running it can tell how many objectives it returns, CPython decodes a chromosome."""
+    try:
+        return translate(task)
+    except NeedsACount:
+        pass
+    function = _Interpreted(task.function, task.data, writes_keys=False, builds_solutions=False)
+    keys = random_keys(Draws(0, 0, 0).stream(Purpose.FIRST_KEYS), 1, task.n)[0]
+    count = objectives_returned(HostCode(function, task.input, batch=False), keys)
+    if count > MOST_OBJECTIVES:
+        raise CompileError(
+            f"the decoder returns {count:,} numbers, and must return one number, its fitness, or "
+            f"at most {MOST_OBJECTIVES}. {TUPLE_NEEDS_OBJECTIVES}"
+        )
+    return translate(replace(task, objectives=count))
+
+
 def obstacle_to_compiling(
-    decoder: PythonDecoder, n: int, keeps_solutions: bool = False
+    decoder: PythonDecoder, n: int, keeps_solutions: bool = False, objectives: int = 1
 ) -> str | None:
     """The first reason why `compile=True` would refuse this decoder, if there is one."""
     if decoder.batch:
@@ -196,7 +234,8 @@ def obstacle_to_compiling(
         return "it is not written in Python"
     try:
         data = dict(decoder.bound_data)
-        translate(Task(decoder.function, data, decoder.input, n, keeps_solutions=keeps_solutions))
+        task = Task(decoder.function, data, decoder.input, n, keeps_solutions=keeps_solutions)
+        translate(replace(task, objectives=objectives))
     except CompileError as refusal:
         return str(refusal).partition("\n")[0]
     return None

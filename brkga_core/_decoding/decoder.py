@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from brkga_core._base.errors import InputError, unknown
+from brkga_core._base.goal import Goal
+from brkga_core._base.keys import Keys
 from brkga_core._base.public import public
 
 from .device_code import DeviceCode
@@ -76,12 +78,19 @@ class RunnableDecoder(Decoder, Portable):
         return self._data
 
     @abstractmethod
-    def host_code(self, n: int) -> HostCode:
+    def host_code(self, n: int, goal: Goal | None = None) -> HostCode:
         """The form that the host runs, for chromosomes of `n` keys."""
 
-    def solution_code(self, n: int) -> HostCode:
+    def objective_count(self, keys: Keys) -> int:
+        """The length of the tuple that it returns. It may decode this chromosome to find out."""
+        raise InputError(
+            "objectives needs a decoder in Python, which may be compiled: "
+            "a c_decoder or a launch_decoder gives one number"
+        )
+
+    def solution_code(self, n: int, goal: Goal) -> HostCode:
         """A form for the host that builds the solution too, if it `returns_outcomes`."""
-        return self.host_code(n)
+        return self.host_code(n, goal)
 
     def with_data_as_now(self) -> Self:
         """For `solution_code`: with a copy of its data, if the search works on such a copy."""

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.errors import CompileError, InputError
+from brkga_core._base.goal import TUPLE_NEEDS_OBJECTIVES, Goal, NeedsAGoal
 from brkga_core._base.keys import Array
 from brkga_core._base.rounding import round_up
 
@@ -32,8 +34,8 @@ INEXACT_FUNCTIONS = frozenset({
 
 # As entry.h declares it.
 ENTRY = (
-    "DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,\n"
-    "                       GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT)"
+    "DEVICE brkga_fitness brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,\n"
+    "                                 GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT)"
 )
 
 #: Makes the exception for a fault, from the two values that the device reported with it.
@@ -62,7 +64,7 @@ class Sharing(NamedTuple):
 
 @dataclass(frozen=True)
 class DeviceCode:
-    """`source` defines ENTRY, which returns the fitness as the bits of a double.
+    """`source` defines ENTRY, which returns the fitness as the bits of doubles.
 
     It reports a failure by setting `fault->code` to one more than an index into `faults`.
     """
@@ -81,6 +83,20 @@ class DeviceCode:
     inexact_functions: frozenset[str] = frozenset()
     #: Whether it would compute in float32 on a device with no doubles.
     narrows_without_doubles: bool = False
+    objectives: int = 0  # in the tuple that it returns; 0 for a number
+    has_violation: bool = False
+
+    def require(self, goal: Goal | None) -> None:
+        """Refuse a goal that does not fit what it returns."""
+        wanted = len(goal.maximize) if goal and goal.objectives else 0
+        if self.objectives and not wanted:
+            problem = f"the decoder returns {self.objectives} numbers, and must return one number"
+            raise CompileError(f"{problem}. {TUPLE_NEEDS_OBJECTIVES}")
+        if self.objectives != wanted:
+            found = self.objectives or "one number"
+            raise InputError(f"the decoder must return a tuple of {wanted}, not {found}")
+        if self.has_violation and not goal:
+            raise NeedsAGoal
 
     def enlarged(self, shortage: OutOfScratch) -> "DeviceCode":
         """With more scratch memory; or at the limit, an error."""

@@ -1,5 +1,8 @@
-// A decoder's entry point, and its fitness as the bits of a double. Devices without doubles
+// A decoder's entry point, and its fitness as the bits of doubles. Devices without doubles
 // assemble those bits with integer arithmetic.
+
+// One number; or if it is wide, the violation and then each objective.
+typedef struct { u64 of[BRKGA_WIDTH]; } brkga_fitness;
 
 #if BRKGA_PERMUTATION
 typedef i32 brkga_gene;
@@ -22,9 +25,16 @@ typedef struct { i32 code; i64 first, second; } brkga_fault;
 #endif
 
 #if BRKGA_DECODER
-DEVICE u64 brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,
-                       GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT);
+DEVICE brkga_fitness brkga_entry(GLOBAL brkga_gene *genes, i32 n, GLOBAL const u8 *data,
+                                 GLOBAL u8 *scratch, brkga_fault *fault BRKGA_ARRANGEMENT);
 #endif
+
+// With no violation.
+DEVICE brkga_fitness brkga_one_number(u64 bits) {
+  brkga_fitness fitness = {{0}};
+  fitness.of[BRKGA_WIDTH - 1] = bits;
+  return fitness;
+}
 
 #define BRKGA_SIGN ((u64)1 << 63)
 #define BRKGA_INFINITE ((u64)0x7FF << 52)

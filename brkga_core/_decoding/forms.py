@@ -6,16 +6,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from brkga_core._base.keys import Keys
+from brkga_core._base.goal import Goal
+from brkga_core._base.keys import Fitness, Keys
 
 Input = Literal["keys", "permutation"]
 #: One chromosome in a call (False), the rows of one population (True), or those of all.
 Batch = bool | Literal["all"]
 Function = Callable[..., Any]
 KeyType = type[np.float32] | type[np.float64]
-#: Takes keys, the fitness that they got, a way to decode them again, and a deadline on
+#: Takes keys, the wide fitness that they got, a way to decode them again, and a deadline on
 #: `perf_counter`. Says how CPython differs, if it does. Raises TimeoutError.
-Verifier = Callable[[Keys, float, Callable[[Keys], float], float], str | None]
+Verifier = Callable[[Keys, Fitness, Callable[[Keys], Fitness], float], str | None]
 
 
 @dataclass
@@ -39,3 +40,4 @@ class HostCode:
     #: the number of rows that it has decoded.
     halts: bool = False
     returns: Returns = field(default_factory=Returns)
+    goal: Goal | None = None  # if the fitness is wide

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import Goal
+from brkga_core._base.keys import Keys
 from brkga_core._base.public import public
 
-from .decoder import Decoder
+from .decoder import Decoder, RunnableDecoder
 from .forms import Function, HostCode, Input
 from .python_decoder import PythonDecoder, check_binding
 
@@ -44,8 +46,11 @@ class LaunchDecoder(PythonDecoder):
     runs_on_device = True
     changes_genes = True  # for all that we can tell
 
-    def host_code(self, n: int) -> HostCode:
+    def host_code(self, n: int, goal: Goal | None = None) -> HostCode:
         raise InputError(NEEDS_A_DRIVER)
+
+    def objective_count(self, keys: Keys) -> int:
+        return RunnableDecoder.objective_count(self, keys)
 
     def device_code(self, n: int, doubles: bool, for_gpu: bool = False) -> None:
         """It has no C for our kernels. A device backend asks first, so the check goes here."""

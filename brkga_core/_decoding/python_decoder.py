@@ -9,9 +9,12 @@ from typing import Any, Self
 import numpy as np
 
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import Goal
+from brkga_core._base.keys import Keys
 
 from .decoder import RunnableDecoder
 from .forms import Batch, Function, HostCode, Input, KeyType, Returns
+from .host.rows import objectives_returned
 
 _NOT_PICKLED = "_findable", "_returns", "__annotations__", "__annotate__"
 
@@ -108,7 +111,7 @@ class PythonDecoder(RunnableDecoder):
         twin.__qualname__ += "._findable"
         return twin
 
-    def host_code(self, n: int) -> HostCode:
+    def host_code(self, n: int, goal: Goal | None = None) -> HostCode:
         check_binding(self._function, self._data)
         return HostCode(
             partial(self._function, **self._data),
@@ -117,7 +120,11 @@ class PythonDecoder(RunnableDecoder):
             write_back=self._write_back,
             key_type=self._dtype or np.float32,
             returns=self._returns,
+            goal=goal,
         )
+
+    def objective_count(self, keys: Keys) -> int:
+        return objectives_returned(self.host_code(len(keys)), keys)
 
 
 def _decoder_in_the_place_of(function: Function) -> PythonDecoder | None:

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from brkga_core._base.keys import Keys, argsort
+from brkga_core._base.keys import Fitness, Keys, argsort
 
 from .compiler.interpreting.host import on_host
 from .compiler.interpreting.resolving import Likeness
 from .compiler.types import GREATEST, LEAST
 from .forms import Function, Input
-from .outcome import fitness_of
+from .outcome import fitness_and_violation
 
 _TOLERANCE = 1e-9  # for the last bits of sums, whose order differs
 _SINGLE_TOLERANCE = 1e-4  # where floats have 32 bits
@@ -52,13 +52,14 @@ class Comparison:
     makes_outcomes: bool
 
     def difference(
-        self, keys: Keys, fitness: float, decode: Callable[[Keys], float], deadline: float
+        self, keys: Keys, fitness: Fitness, decode: Callable[[Keys], Fitness], deadline: float
     ) -> str | None:
         """A `Verifier`. It decodes again, since the keys may be ones that were written back."""
         own = self._value(Likeness.NONE, keys, deadline)
         if self._agrees(own, fitness) or self._agrees(own, fitness := decode(keys)):
             return None
-        is_huge = isinstance(own, int) and not LEAST <= own <= GREATEST
+        values = [] if isinstance(own, Exception) else own
+        is_huge = any(isinstance(each, int) and not LEAST <= each <= GREATEST for each in values)
         cause = _CAUSES[Likeness.WIDE_NUMBERS] if is_huge else _OTHER_CAUSES
         for likeness in list(Likeness)[1:]:
             if self._agrees(self._value(likeness, keys, deadline), fitness):
@@ -66,25 +67,28 @@ class Comparison:
                     return None
                 cause = _CAUSES[likeness]
                 break
-        in_python = f"raises {own!r:.200}" if isinstance(own, Exception) else f"gives {own}"
+        in_python = f"raises {own!r:.200}" if isinstance(own, Exception) else f"gives {_shown(own)}"
         return (
-            f"{self.name} gives {fitness!r} when compiled, and {in_python} under CPython, for the "
-            f"same chromosome. The likely cause: {cause}. "
+            f"{self.name} gives {_shown(fitness.tolist())} when compiled, and {in_python} under "
+            f"CPython, for the same chromosome. The likely cause: {cause}. "
             "To turn this check off, give verify=False to brkga.decoder."
         )
 
-    def _agrees(self, found: Any, fitness: float) -> bool:
+    def _agrees(self, found: Any, fitness: Fitness) -> bool:
         try:
-            value = float(found)
+            if any(math.isnan(each) for each in found):
+                return math.isnan(fitness[0])
+            return all(self._is_close(*pair) for pair in zip(found, fitness, strict=True))
         except (TypeError, ValueError, OverflowError):
             return False
+
+    def _is_close(self, found: Any, compiled: float) -> bool:
         is_single = self.has_single_precision or isinstance(found, np.float32)
         tolerance = _SINGLE_TOLERANCE if is_single else _TOLERANCE
-        are_close = math.isclose(value, fitness, rel_tol=tolerance, abs_tol=tolerance / 1000)
-        return are_close or (math.isnan(value) and math.isnan(fitness))
+        return math.isclose(found, compiled, rel_tol=tolerance, abs_tol=tolerance / 1000)
 
     def _value(self, likeness: Likeness, keys: Keys, deadline: float) -> Any:
-        """The function's fitness or its exception."""
+        """The function's violation and objectives in a list, or its exception."""
         function = self.function
         if likeness > Likeness.NONE or self.makes_outcomes:
             function = on_host(function, likeness, builds_solutions=False)
@@ -92,9 +96,17 @@ class Comparison:
 
         def call() -> Any:
             with np.errstate(all="ignore"):
-                return fitness_of(function(genes, **self.data))
+                fitness, violation = fitness_and_violation(function(genes, **self.data))
+            return [max(violation, 0), *(fitness if np.ndim(fitness) else [fitness])]
 
         return _before(deadline, call)
+
+
+def _shown(row: list[Any]) -> str:
+    violation, *objectives = row
+    fitness = ", ".join(map(str, objectives))
+    fitness = f"({fitness})" if len(objectives) > 1 else fitness
+    return f"{fitness} with the violation {violation}" if violation > 0 else fitness
 
 
 def _before(deadline: float, work: Callable[[], Any]) -> Any:

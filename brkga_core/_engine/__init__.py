@@ -10,11 +10,13 @@ queueing      several generations between two waits for a device
 halting       tells a backend to give up in mid-generation, on Ctrl-C or at the time limit
 interrupts    catches Ctrl-C, with a `watchdog` for code that does not listen
 islands       all the populations, which the MPI ranks of a `communicator` share
+wide_backend  gives them one kind of fitness, whatever the backend holds
+hypervolume   how a `front` is measured
 migration     their exchange across ranks
 launcher      whether MPI has joined all the tasks that were started
 populations   joining and ranking rows on the host
 verifying     decodes the best again, and compares a compiled decoder with the user's function
-solutions     decodes the best once more, for its solution
+solutions     decodes the best once more, for its solution, which may be `deferred`
 agreement     how close two fitness values of one chromosome must be
 purity        whether workers may start unasked
 hints         advice after a run that a Python decoder made slow

@@ -15,6 +15,10 @@ _OF_FLOATS = 1e-5  # seven digits, less what a long sum loses
 
 def agree(search: Search, before: Fitness, now: Fitness, is_strict: bool) -> Array:
     """For each row. Unless `is_strict`, float32 keys excuse a difference in the seventh digit."""
+    return np.asarray(_are_close(search, before, now, is_strict).all(axis=-1))
+
+
+def _are_close(search: Search, before: Fitness, now: Fitness, is_strict: bool) -> Array:
     decoder = search.decoder
     # NumPy's sums depend on the shape of a batch, and keys that are written back are rounded.
     is_rough = bool(decoder.batch) or (decoder.changes_genes and decoder.input == "keys")
@@ -25,10 +29,10 @@ def agree(search: Search, before: Fitness, now: Fitness, is_strict: bool) -> Arr
     return np.isclose(before, now, _OF_FLOATS if is_narrow else _OF_DOUBLES, 0, equal_nan=True)
 
 
-def _scale(search: Search) -> float:
+def _scale(search: Search) -> Array:
     """Near an optimum of 0, a rounding error is large beside the best, but not beside the worst."""
-    size, worst = search.settings.population_size, 1.0
+    size, worst = search.settings.population_size, np.ones(1)
     with suppress(BrkgaError):  # a deferred solution may be read after the search is closed
         if search.started and search.islands.has_backend:
-            worst = abs(float(search.islands.backend.read(0, size - 1, size).fitness[0]))
-    return worst if 0 < worst < 1 else 1.0
+            worst = np.abs(search.islands.backend.read(0, size - 1, size).fitness[0])
+    return np.where((worst > 0) & (worst < 1), worst, 1.0)

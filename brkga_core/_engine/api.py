@@ -13,9 +13,9 @@ from brkga_core._io.files import PathLike
 from brkga_core._settings.checks import plain, switch, whole
 from brkga_core._settings.keywords import ChangeableKeywords, Keywords
 from brkga_core._settings.signatures import listing_settings
-from brkga_core.backend import Population
 
 from .failures import attached_result, finished_rows
+from .populations import Chromosomes, chromosomes_of
 from .request import Callback, Request
 from .result import Result
 from .run import Run
@@ -38,7 +38,8 @@ def solve(
 ) -> Result:
     """Search over chromosomes of `n` keys until a stopping rule fires or Ctrl-C is pressed.
 
-    decoder: a `Decoder`, or any function from keys to a fitness or an `Outcome`.
+    decoder: a `Decoder`, or any function from keys to a fitness or an `Outcome`. With the
+        `objectives` setting, a fitness is a tuple.
     initial: chromosomes to start from, as rows of keys or, for a permutation decoder, of genes.
     callback: gets the `Result` so far after each generation, and returns True to stop.
     improve: a local search that gets each elite's genes every `improve_every` generations, and
@@ -160,13 +161,16 @@ class Brkga:
         """Change settings for the coming generations, such as `elites`, `bias` or a limit."""
         self._run.update(settings)
 
-    def best(self, k: int = 1) -> Population:
-        """The k best chromosomes with distinct keys, best first; fewer if there are not k."""
-        return self._search.best(whole(1)("k", k))
+    def best(self, k: int = 1) -> Chromosomes:
+        """The k best chromosomes with distinct keys, best first; fewer if there are not k.
 
-    def population(self, index: int = 0) -> Population:
-        """A copy of one population, best first."""
-        return self._search.islands.read(self._index(index))
+        They are `keys` and `fitness`, a pair that also has the attribute `violation`.
+        """
+        return chromosomes_of(self._search.best(whole(1)("k", k)), self._search.goal)
+
+    def population(self, index: int = 0) -> Chromosomes:
+        """A copy of one population, best first, in the form that `best` gives."""
+        return chromosomes_of(self._search.islands.read(self._index(index)), self._search.goal)
 
     def result(self) -> Result:
         """The best so far with its solution, and the run's counts and history."""

@@ -1,9 +1,12 @@
 """Turn the settings into a backend's instructions for one generation."""
 
+import sys
+
+from brkga_core._base.moves import SETTLING_LIFETIME
 from brkga_core._settings.settings import Settings
 from brkga_core.backend import Breeding
 
-from .lifetimes import lifetime_at
+from .lifetimes import Lifetime, lifetime_at
 
 
 def breeding_at(settings: Settings, n: int, age: int) -> Breeding:
@@ -18,7 +21,7 @@ def breeding_at(settings: Settings, n: int, age: int) -> Breeding:
         selection=settings.selection,
         elite_parents=settings.elite_parents,
         weights=settings.parent_weights(),
-        lifetime=lifetime_at(age, n).generations if settings.breeds_by_moves else 0,
+        lifetime=_lifetime(settings, n, age).generations,
     )
 
 
@@ -35,4 +38,12 @@ def _alike(settings: Settings, n: int, age: int, most: int) -> int:
     """How many generations from this age on have the same breeding."""
     if age < settings.adapt_over:
         return 1
-    return min(lifetime_at(age, n).holds_for, most) if settings.breeds_by_moves else most
+    return min(_lifetime(settings, n, age).holds_for, most)
+
+
+def _lifetime(settings: Settings, n: int, age: int) -> Lifetime:
+    if not settings.breeds_by_moves:
+        return Lifetime(0, holds_for=sys.maxsize)
+    if settings.objectives == "pareto":  # no elite retires, and so every kind of move is in use
+        return Lifetime(SETTLING_LIFETIME, holds_for=sys.maxsize)
+    return lifetime_at(age, n)

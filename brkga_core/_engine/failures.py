@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from brkga_core._base.goal import fitness_text
 from brkga_core.backend import FINISHED_ROWS, Halted
 
 from .result import Result
@@ -26,9 +27,10 @@ def finished_rows(error: BaseException) -> Halted:
 
 def attach_result(error: Error, result: Result, saved_in: str | None) -> Error:
     vars(error)[_RESULT] = result
+    fitness = fitness_text(result.fitness, result.violation)
     saved = f"; the search is saved in {saved_in}" if saved_in else ""
     error.add_note(
-        f"brkga: the best so far, with the fitness {result.fitness:.15g} at generation "
+        f"brkga: the best so far, with the fitness {fitness} at generation "
         f"{result.generations:,}, is this exception's {_RESULT}{saved}"
     )
     return error

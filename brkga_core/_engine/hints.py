@@ -13,7 +13,7 @@ def hints(search: Search) -> list[str]:
 
 
 def _on_compiling(search: Search) -> list[str]:
-    decoding = search.islands.backend.host_seconds if search.islands.has_backend else 0.0
+    decoding = search.islands.backend.own.host_seconds if search.islands.has_backend else 0.0
     could_compile = search.settings.backend == "auto" and not search.decoder.runs_on_device
     if not could_compile or decoding < max(_HINT_AFTER_SHARE * search.seconds, _HINT_AFTER_SECONDS):
         return []

@@ -16,6 +16,7 @@ from .run_log import RunLog
 from .search import Search
 from .stopping import generations_before_stop, rules_fired, share_done
 
+_DIGITS_SHOWN = 10
 _NOT_A_BOOLEAN = (
     "the callback returned {!r:.40}, which counts as true and so stopped the run; "
     "return True to stop, and None or False to go on"
@@ -90,7 +91,7 @@ class Loop:
         search, progress = self._search, self._search.progress
         seconds = search.seconds
         done = share_done(search.settings, progress, seconds)
-        return Status(progress.generation, progress.best, seconds, done)
+        return Status(progress.generation, progress.best_text(_DIGITS_SHOWN), seconds, done)
 
     def _state_of_all_ranks(self, asked_to_stop: bool) -> _RankState:
         """The latest clock, and each flag that any rank has set. So all ranks decide alike."""

@@ -20,13 +20,19 @@ _LEAST_SECONDS_LEFT = 5.0  # to translate a decoder may take two, and cannot be 
 
 class Purity:
     def __init__(
-        self, decoder: RunnableDecoder, n: int, runs_user_code: bool, halt_request: HaltRequest
+        self,
+        decoder: RunnableDecoder,
+        n: int,
+        objectives: int,
+        runs_user_code: bool,
+        halt_request: HaltRequest,
     ) -> None:
         self.has_allowed_workers = False
         #: If workers might have paid, and were not allowed.
         self.why_no_workers: str | None = None
         self._decoder = decoder
         self._n = n
+        self._objectives = objectives
         self._runs_user_code = runs_user_code
         self._halt_request = halt_request
 
@@ -57,7 +63,7 @@ class Purity:
 
         assert isinstance(self._decoder, PythonDecoder)
         try:
-            return obstacle_to_compiling(self._decoder, self._n, keeps_solutions)
+            return obstacle_to_compiling(self._decoder, self._n, keeps_solutions, self._objectives)
         except Exception as error:  # nobody asked to compile it, so this must not end the run
             return f"the compiler fails on it ({error!r:.80})"
 

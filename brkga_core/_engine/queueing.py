@@ -20,6 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from brkga_core._base.goal import Value
+from brkga_core._base.keys import Fitness
 from brkga_core._base.rounding import round_up
 from brkga_core._settings.settings import Settings
 
@@ -35,9 +37,9 @@ _MOST_KEYS_TO_MARK = 1 << 24  # a larger generation dwarfs the wait, and its mar
 
 
 class Burst(NamedTuple):
-    """The best fitness in each generation that ended; and the halt or the error, if any."""
+    """The leaders' fitness in each generation that ended; and the halt or the error, if any."""
 
-    bests: list[float]
+    leaders: Fitness
     failure: BaseException | None
 
 
@@ -51,7 +53,7 @@ class GenerationQueue:
         self._on_cluster = on_cluster
         self._length = 1
 
-    def longest_burst(self, target: float | None) -> int:
+    def longest_burst(self, target: Value | None) -> int:
         """The most generations to queue now, were nothing to fall due among them."""
         if not self._islands.runs_ahead or (target is not None and not self._can_mark):
             return 1
@@ -63,7 +65,7 @@ class GenerationQueue:
         self._length = max(1, min(fitting, _FASTEST_GROWTH * self._length, _LONGEST_BURST))
 
     def run(
-        self, settings: Settings, progress: Progress, count: int, target: float | None
+        self, settings: Settings, progress: Progress, count: int, target: Value | None
     ) -> Burst:
         """Run the next `count` generations, or only as far as the first that reaches `target`."""
         if target is None or count == 1:
@@ -71,14 +73,12 @@ class GenerationQueue:
         self._islands.mark()
         had_seen_nan = self._islands.has_seen_nan
         burst = self._queue_and_wait(settings, progress, count)
-        for needed, best in enumerate(burst.bests, start=1):
-            if progress.reaches(best, target):
-                if needed == count:
-                    break
-                self._islands.rewind()
-                self._islands.has_seen_nan = had_seen_nan
-                return self._queue_and_wait(settings, progress, needed)
-        return burst
+        needed = progress.count_to_reach(burst.leaders[:, 0].tolist(), target)
+        if needed is None or needed == count:
+            return burst
+        self._islands.rewind()
+        self._islands.has_seen_nan = had_seen_nan
+        return self._queue_and_wait(settings, progress, needed)
 
     def _queue_and_wait(self, settings: Settings, progress: Progress, count: int) -> Burst:
         # Generations and exchanges both end in a sort, and each sort reports a best fitness.
@@ -104,7 +104,7 @@ class GenerationQueue:
             if self._on_cluster:
                 raise
             failure, bests = raised, self._islands.wait()
-        return Burst(bests[np.array(is_generation[: len(bests)], bool)].tolist(), failure)
+        return Burst(bests[np.array(is_generation[: len(bests)], bool)], failure)
 
 
 def _stretches(settings: Settings, first: int, count: int) -> Iterator[range]:

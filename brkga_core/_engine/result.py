@@ -1,17 +1,21 @@
 """What a run gives back."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import fitness_text
 from brkga_core._base.keys import Keys, argsort
 from brkga_core._base.public import public
 from brkga_core._base.warning import warn
-from brkga_core._io.plots import draw_convergence, new_axes
+from brkga_core._io.plots import draw_convergence, draw_front, new_axes
+from brkga_core.backend import Population
+
+from .deferred import may_be_deferred
+from .front import Front
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,28 +23,26 @@ if TYPE_CHECKING:
 History = np.recarray[Any, Any]
 
 
-class Deferred(NamedTuple):
-    """Stands for a result's solution until that is read."""
-
-    build: Callable[[], Any]
-
-
 @public("brkga_core")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     """The best chromosome of a run so far, and how the run went.
 
+    fitness: a float; or with the `objectives` setting, a tuple of them.
+    violation: that of the constraints, which is 0 if the result is `feasible`.
+    front: with objectives="pareto", the best trade-offs. The best chromosome is its first.
     stop_reason: the setting that ended the run ("generations", "time_limit", "stall", "target",
         "max_restarts"), or "callback", "interrupted" or "error"; None while it goes on.
     history: a record per generation from 0, with the fields `generation`, `seconds` and
-        `fitness`, the best so far.
+        `fitness`, the best so far; and `violation`, if that was ever infeasible. With a front,
+        `fitness` is the greatest hypervolume so far.
     solution: the best chromosome's, if the decoder returns an `Outcome` or is a problem's.
     profile: with profile=True, the mean seconds that a generation spends to breed, sort, decode
         and rank, and those that a plain copy of the populations takes.
     notes: what the user may want to know, such as why `auto` passed a backend over.
     """
 
-    fitness: float
+    fitness: Any
     keys: Keys = field(repr=False)
     generations: int
     evaluations: int
@@ -55,6 +57,13 @@ class Result:
     solution: Any = field(default=None, repr=False)
     profile: dict[str, float] | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    violation: float = 0.0
+    front: Front | None = field(default=None, repr=False)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the decoder found no violation in it, and gave it a finite fitness."""
+        return self.violation == 0 and bool(np.isfinite(self.fitness).all())
 
     @property
     def permutation(self) -> NDArray[np.int64]:
@@ -62,28 +71,39 @@ class Result:
         return argsort(self.keys)
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
-        """Draw the best fitness at each generation. Returns the axes: by default, new ones."""
+        """Draw the front, or else the history. Returns the axes: by default, new ones."""
         if axes is not None and not hasattr(axes, "step"):
             raise InputError(f"axes must be one of Matplotlib's Axes, not {axes!r:.60}")
         axes = new_axes() if axes is None else axes
-        draw_convergence(self.history.fitness, axes)
+        if self.front:
+            draw_front(self.front.fitness, axes)
+        else:
+            draw_history(self, axes)
         return axes
 
     def __str__(self) -> str:
         ending = f"stopped by {self.stop_reason}" if self.stop_reason else "running"
         lines = (
-            f"fitness {self.fitness:.15g} after {self.generations:,} generations and "
+            f"{' '.join(self._headline())} after {self.generations:,} generations and "
             f"{self.evaluations:,} evaluations in {self.seconds:.2f} s ({ending})",
             f"backend {self.backend} on {self.device}, seed {self.seed}",
         )
         return "\n".join((*lines, *self.notes))
 
+    def _headline(self) -> tuple[str, str]:
+        if not self.front:
+            return "fitness", fitness_text(self.fitness, self.violation)
+        points = "1 point" if len(self.front) == 1 else f"{len(self.front):,} points"
+        return "front", f"of {points} with the hypervolume {self.front.hypervolume:.6g}"
+
     def _repr_html_(self) -> str:
         from brkga_core._io.notebook import abridged, html_table  # `html` is slow to import
 
-        solution = [] if self.solution is None else [("solution", abridged(self.solution))]
+        solution = (
+            [] if self.front or self.solution is None else [("solution", abridged(self.solution))]
+        )
         rows = [
-            ("fitness", f"{self.fitness:.15g}"),
+            self._headline(),
             *solution,
             ("stopped by", self.stop_reason or "(running)"),
             ("generations", f"{self.generations:,}"),
@@ -110,19 +130,25 @@ class Result:
         return {**vars(self), "solution": None, "notes": (*self.notes, note)}
 
 
-def _read_solution(result: Result) -> Any:
-    solution = vars(result)["solution"]
-    if isinstance(solution, Deferred):
-        _store_solution(result, solution := solution.build())
-    return solution
+Result.solution = may_be_deferred("solution")
 
 
-def _store_solution(result: Result, solution: Any) -> None:
-    vars(result)["solution"] = solution
+def best_row(result: Result) -> Population:
+    """Its best chromosome, with a wide fitness."""
+    return Population(result.keys[None], np.append(result.violation, result.fitness)[None])
 
 
-# Within the class, `dataclass` would take the property for the field's default.
-Result.solution = property(_read_solution, _store_solution)
+def draw_history(result: Result, axes: "Axes") -> None:
+    """The first objective or the hypervolume, where it was feasible; or else the violation."""
+    history = result.history
+    if result.violation > 0:
+        draw_convergence(history.violation, axes, "least violation")
+        return
+    best = history.fitness.reshape(len(history), -1)[:, 0]
+    label = "best fitness" if history.fitness.ndim == 1 else "best objective 1"
+    if hasattr(history, "violation"):
+        best = np.where(history.violation > 0, np.nan, best)
+    draw_convergence(best, axes, label if result.front is None else "hypervolume")
 
 
 def with_notes(result: Result, *notes: str) -> Result:

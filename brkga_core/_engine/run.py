@@ -13,9 +13,8 @@ from contextlib import (
 )
 from typing import Any
 
-import numpy as np
-
 from brkga_core._base.errors import InputError
+from brkga_core._base.goal import value_of
 from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
 from brkga_core._io.progress import Observer, showing_progress
@@ -26,16 +25,26 @@ from brkga_core.backend import Halted, Population
 from .checkpoints.saver import Saver
 from .communicator import Communicator, communicator_for
 from .failures import attach_result, attached_result, finished_rows
+from .front import Front, front_of
 from .hints import hints
+from .hypervolume import are_points
 from .loop import Loop
+from .populations import picked
 from .profile import Profiler
 from .request import Callback, Request
-from .result import Result, with_notes
+from .result import Result, best_row, with_notes
 from .run_log import RunLog
 from .search import Search
 from .solutions import Solutions
 from .verifying import Verification
 
+_INFEASIBLE = (
+    "no feasible solution was found: the result is infeasible, with a violation of {:.15g}"
+)
+_NO_VOLUME = (
+    "no point of the front is better than reference_point in every objective, so the hypervolume "
+    "is 0 and showed no gain to stall or to a restart; give a worse reference_point, or none"
+)
 _NO_ANSWER_IN_TIME = (
     "time_limit ran out with no answer: in {:.1f} s the decoder did not finish one chromosome; "
     "raise time_limit, or look for a loop in the decoder that never ends"
@@ -180,13 +189,16 @@ class Run:
     def finished(self, result: Result) -> Result:
         """With its solution, and with a note on each check of its fitness that fails."""
         known = len(self._verification.notes)
-        best = Population(result.keys[None], np.array([result.fitness]))
+        best = best_row(result)
         stops = (Halted, KeyboardInterrupt) if self._interrupts.is_catching else (Halted,)
         try:
             with suppress(*stops), self.search.communicator.sharing_errors():
                 if builds_solution := self._solutions.is_due():
                     result = self._solutions.built(result)
                 self._verification.check_best(best, result.stop_reason, builds_solution)
+            if result.stop_reason and (shortfall := _shortfall(result)):
+                result = with_notes(result, shortfall)
+                warn(shortfall)
         except Exception as error:  # the user may have made warnings errors
             attach_result(error, result, self.saver.saved_in)
             raise
@@ -196,12 +208,14 @@ class Run:
         search, progress = self.search, self.search.progress
         if not search.has_answer:
             raise KeyboardInterrupt  # stopped before the first decode ended: there is no answer
-        keys, fitness = search.best(1)
+        leaders = search.leaders()
+        keys, fitness = leaders.keys[0], leaders.fitness[0]
         assert search.settings.seed is not None
         notes = *search.islands.notes, *self._warnings, *self.saver.notes, *self._verification.notes
         return Result(
-            fitness=float(fitness[0]),
-            keys=keys[0],
+            fitness=value_of(fitness, search.goal),
+            violation=float(fitness[0]),
+            keys=keys,
             generations=progress.generation,
             evaluations=progress.evaluations,
             restarts=progress.restarts,
@@ -212,10 +226,17 @@ class Run:
             device=search.islands.device.name,
             seed=search.settings.seed,
             history=progress.history(),
-            solution=self._solutions.deferred(keys[0], float(fitness[0])),
+            solution=self._solutions.deferred(keys, fitness),
+            front=self._front(leaders),
             profile=self._profiler.phases(),
             notes=(*notes, *hints(search)),
         )
+
+    def _front(self, leaders: Population) -> Front | None:
+        if not self.search.hypervolume:
+            return None
+        points = picked(leaders, are_points(leaders.fitness))
+        return front_of(points, self._solutions.deferred_for(points), self.search.hypervolume)
 
     def _open_saver(self, request: Request) -> Saver:
         if len(set(self.search.communicator.allgather(request.resume is None))) > 1:
@@ -282,6 +303,14 @@ class Run:
             self.saver.save_after_a_stop()
             if partial:
                 self.search.keep_partial_work(partial.decoded)
+
+
+def _shortfall(result: Result) -> str | None:
+    if result.violation > 0:
+        return _INFEASIBLE.format(result.violation)
+    if result.front and not (result.history.fitness[-1] or result.front.hypervolume):
+        return _NO_VOLUME
+    return None
 
 
 def _showing_progress(

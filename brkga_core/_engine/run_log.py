@@ -15,7 +15,7 @@ class RunLog:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._best = math.nan
+        self._best = [math.nan]
         self._restarts = search.progress.restarts
         self._due_at = 0.0
 
@@ -50,14 +50,14 @@ class RunLog:
         if seconds >= self._due_at and progress.beats(progress.best, self._best):
             self._best = progress.best
             self._due_at = seconds + max(_PAUSE_SECONDS, seconds * _PAUSE_SHARE)
-            logger().info("best %.15g at generation %d", progress.best, progress.best_at)
+            logger().info("%s at generation %d", progress.best_text(), progress.best_at)
 
     def stop(self, reason: str) -> None:
         if not self.is_on:
             return
         progress = self._search.progress
         logger().info(
-            "stopped by %s: best %.15g after %d generations and %d evaluations in %.2f s",
-            *(reason, progress.best, progress.generation, progress.evaluations),
+            "stopped by %s: %s after %d generations and %d evaluations in %.2f s",
+            *(reason, progress.best_text(), progress.generation, progress.evaluations),
             self._search.seconds,
         )

@@ -6,22 +6,27 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from brkga_core._base.draws import Draws
+from brkga_core._base.draws import Draws, Purpose, random_keys
 from brkga_core._base.errors import InputError
-from brkga_core._base.keys import Keys, as_keys
+from brkga_core._base.goal import Goal, Standing, Value
+from brkga_core._base.keys import Fitness, Keys, as_keys
 from brkga_core._base.timing import SHORTEST_SECONDS
 from brkga_core._base.warning import warn
 from brkga_core._decoding.decoder import RunnableDecoder
+from brkga_core._decoding.translations import translating_once
+from brkga_core._settings.objectives import NOT_WITH_FRONTS, goal_for
 from brkga_core._settings.settings import Settings, check_genes
 from brkga_core.backend import Halted, Population
 
 from .communicator import Communicator
 from .failures import leaves_populations_whole
 from .halting import HaltRequest
+from .hypervolume import Hypervolume
 from .islands import Islands
-from .populations import best_of, by_slot, joined
+from .populations import best_of, by_slot, joined, leaders_of
 from .progress import Progress
 from .purity import Purity
 from .queueing import GenerationQueue
@@ -50,12 +55,11 @@ class Search:
         self.communicator = communicator
         # Without a given seed, each rank has drawn its own.
         self.settings = replace(settings, seed=communicator.broadcast(settings.seed))
-        self.progress = Progress(settings.maximize)
         self.halt_request = HaltRequest()
-        self.purity = Purity(decoder, self.n, runs_user_code, self.halt_request)
         self.started = False
         self.is_whole = True
         #: The best chromosome from before a restart or a shake, or from work that was cut short.
+        #: With fronts it is a front, as is the next.
         self.incumbent: Population | None = None
         #: The best from work that was cut short, for checkpoints. A resumed search does that work
         #: again, so this counts only when that search is cut short too.
@@ -70,8 +74,16 @@ class Search:
             raise InputError(
                 f"initial has {len(self._initial)} rows, more than the populations hold"
             )
-        questions = self.halt_request.is_set, self.purity.allows_workers
-        self.islands = Islands(decoder, self.n, self.settings, communicator, *questions)
+        with translating_once():
+            count = self._objective_count()
+            self.goal = goal = goal_for(vars(self.settings), count)
+            self.hypervolume = (
+                Hypervolume(goal, settings.reference_point) if goal.is_pareto else None
+            )
+            self.purity = Purity(decoder, self.n, count, runs_user_code, self.halt_request)
+            questions = self.halt_request.is_set, self.purity.allows_workers
+            self.islands = Islands(decoder, self.n, self.settings, goal, communicator, *questions)
+        self.progress = Progress(goal)
         self._queue = GenerationQueue(self.islands, self.n, rows, communicator.size > 1)
 
     @property
@@ -97,22 +109,23 @@ class Search:
 
     def update(self, settings: Settings) -> None:
         """Go on with other settings."""
+        goal_for(vars(settings), len(self.goal.maximize))  # a check of the target
         if settings.breeds_by_moves != self.settings.breeds_by_moves:
-            self.keep_as_incumbent(self.islands.kept_best())
+            if not self.goal.is_pareto:  # the archives stay
+                self.keep_as_incumbent(self.islands.kept_best())
             self.islands.breed_by_moves(settings.breeds_by_moves)
         self.settings = settings
 
     def keep_as_incumbent(self, parts: list[Population]) -> None:
         """The best of these rows, if it beats the incumbent."""
-        if parts:
-            self.incumbent = self._best_with_incumbent(parts, 1)
+        self.incumbent = leaders_of([self.incumbent, *parts], self.goal)
 
     def start(self) -> None:
         """Make the first populations, and deal the initial chromosomes out among them."""
         count = self.settings.populations
         self._begin_epoch(0, [self._initial[k::count] for k in range(count)])
 
-    def step(self, most: float, target: float | None = None) -> None:
+    def step(self, most: float, target: Value | None = None) -> None:
         """Do one thing that is due. Or else run up to `most` generations, and none past `target`.
 
         It returns between those things so that the caller can check its stopping rules.
@@ -130,8 +143,13 @@ class Search:
         self._run_generations(self._burst_length(most, target), target)
 
     def restart(self) -> None:
-        self.incumbent = self.best(1)
-        self._begin_epoch(self.progress.restarts + 1, [])
+        earlier, epoch = self.incumbent, self.progress.restarts + 1
+        self.incumbent = self.leaders()
+        try:
+            self._begin_epoch(epoch, [])
+        finally:
+            if self.is_whole and self.progress.restarts < epoch:  # it was undone
+                self.incumbent = earlier
 
     def exchange(self, count: int) -> None:
         with self._changing():
@@ -139,11 +157,15 @@ class Search:
             self.islands.wait()
 
     def shake(self) -> None:
-        self.incumbent = self.best(1)
+        if not self.goal.is_pareto:  # the archives stay
+            self.incumbent = self.leaders()
         self._apply(elites.shake)
 
     def relink(self) -> None:
         """Each population's guides are the elites of the next one."""
+        if self.goal.is_pareto:
+            reason = NOT_WITH_FRONTS["relink_after"]
+            raise InputError(f'relink cannot be used with objectives="pareto": {reason}')
         tops = self.islands.tops(self._elite_count())
 
         def toward_next(context: Context, population: Population) -> Population | None:
@@ -169,8 +191,7 @@ class Search:
     def set_partial_work_aside(self, halt: Halted) -> None:
         """Note the best that was decoded before a halt, and leave the search as it is."""
         found = [self.cut_short, *self.communicator.allgather(halt.best)]
-        if parts := [part for part in found if part is not None]:
-            self.cut_short = best_of(parts, 1, self.settings.maximize)
+        self.cut_short = leaders_of(found, self.goal)
 
     def keep_partial_work(self, decoded: int) -> None:
         """Count the chromosomes that were decoded before a halt, and keep what was set aside."""
@@ -182,7 +203,7 @@ class Search:
             self.keep_as_incumbent([self.cut_short])
             self.cut_short = None
         if self.has_answer:
-            self.progress.observe(float(self.best(1).fitness[0]), self.seconds)
+            self.observe(self.leaders().fitness)
 
     @property
     def has_answer(self) -> bool:
@@ -190,13 +211,45 @@ class Search:
 
     def best(self, k: int) -> Population:
         """Up to k best chromosomes, no two with the same keys."""
-        parts = self.islands.kept_best() + self.islands.distinct_best(k) if self.started else []
-        return self._best_with_incumbent(parts, k)
+        return best_of(self._candidates(k), k, self.goal)
 
-    def _best_with_incumbent(self, parts: list[Population], k: int) -> Population:
-        if self.incumbent is not None:
-            parts = [self.incumbent, *parts]  # first, so that it wins a tie
-        return best_of(parts, k, self.settings.maximize)
+    def leaders(self) -> Population:
+        """The best chromosome; or the first front, from its best in the first objective."""
+        found = leaders_of(self._candidates(1), self.goal)
+        assert found is not None
+        return found
+
+    def observe(self, leaders: Fitness) -> None:
+        """Note the populations' leaders, as `Islands.wait` gives them for one sort."""
+        if self.hypervolume and self.hypervolume.wants_rows and self.started:
+            self.hypervolume.place_beyond(self.islands.all_fitness())
+        (standings,) = self._standings(leaders[None])
+        self.progress.observe(*standings, self.seconds)
+
+    def _standings(self, sorts: Fitness) -> Iterator[tuple[Standing, Standing]]:
+        """For each sort: that of the populations, and that of the whole search."""
+        if not self.hypervolume:
+            own = overall = sorts[:, 0].tolist()  # the incumbent has been counted already
+        elif self.incumbent is None:
+            own = overall = self.hypervolume.standings(sorts)
+        else:
+            earlier = np.tile(self.incumbent.fitness, (len(sorts), 1, 1))
+            overall = self.hypervolume.standings(np.hstack([earlier, sorts]))
+            own = self.hypervolume.standings(sorts)
+        return zip(own, overall, strict=True)
+
+    def _candidates(self, k: int) -> list[Population]:
+        """The incumbent comes first, so that it wins a tie."""
+        parts = self.islands.kept_best() + self.islands.distinct_best(k) if self.started else []
+        return parts if self.incumbent is None else [self.incumbent, *parts]
+
+    def _objective_count(self) -> int:
+        if not self.settings.objectives:
+            return 1
+        assert self.settings.seed is not None
+        stream = Draws(self.settings.seed, 0, 0).stream(Purpose.FIRST_KEYS)
+        first = self._initial if len(self._initial) else random_keys(stream, 1, self.n)
+        return self.decoder.objective_count(first[0])
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
@@ -236,12 +289,12 @@ class Search:
         with self._changing():
             with self._decoding():
                 self.islands.init(epoch, given)
-                best = self.islands.wait()[-1]
+                leaders = self.islands.wait()[-1]
             self.started = True
             self.progress.restarts = epoch
             self.progress.evaluations += self.settings.populations * self.settings.population_size
             self.progress.begin_epoch()
-            self.progress.observe(float(best), self.seconds)
+            self.observe(leaders)
         self._warn_of_nan()
 
     def _take_periodic_step(self, name: str) -> None:
@@ -263,7 +316,7 @@ class Search:
             evaluations = sum(self.communicator.allgather(own))
         except Halted as halt:
             for context in contexts.values():
-                _add_work(halt, context.evaluations, context.best, self.settings.maximize)
+                _add_work(halt, context.evaluations, context.best, self.goal)
             raise
         changed = {k: rows for k, rows in outcomes.items() if rows is not None}
         if self.settings.breeds_by_moves:  # a child's slot tells which move has made it
@@ -271,13 +324,14 @@ class Search:
         with self._changing():
             self.progress.evaluations += evaluations
             self.islands.replace(changed)
-            self.progress.observe(float(self.islands.wait()[-1]), self.seconds)
+            self.observe(self.islands.wait()[-1])
         self._warn_of_nan()
 
     def _context(self, population: int) -> Context:
         assert self.settings.seed is not None
         return Context(
             settings=self.settings,
+            goal=self.goal,
             backend=self.islands.backend,
             draws=Draws(self.settings.seed, self.progress.generation, population),
             elites=self._elite_count(),
@@ -285,7 +339,7 @@ class Search:
             granting=self.halt_request.granting,
         )
 
-    def _burst_length(self, most: float, target: float | None) -> int:
+    def _burst_length(self, most: float, target: Value | None) -> int:
         """As many generations as can be queued at once, on the slowest rank."""
         length = min(most, self._queue.longest_burst(target))
         if length > 1:
@@ -293,31 +347,33 @@ class Search:
             length = min(length, generations_before_due(self.settings, self.progress, improves))
         return min(self.communicator.allgather(int(length)))
 
-    def _run_generations(self, count: int, target: float | None) -> None:
+    def _run_generations(self, count: int, target: Value | None) -> None:
         began = self.seconds
         with self._changing():
             with self._decoding():
-                bests, failure = self._queue.run(self.settings, self.progress, count, target)
-            self._count_generations(bests, began)
+                leaders, failure = self._queue.run(self.settings, self.progress, count, target)
+            self._count_generations(leaders, began)
         if failure is not None:
             raise failure
         self._warn_of_nan()
 
-    def _count_generations(self, bests: list[float], began: float) -> None:
+    def _count_generations(self, leaders: Fitness, began: float) -> None:
         settings, progress = self.settings, self.progress
+        standings = self._standings(leaders)
         # Only the whole burst was timed, so the history spreads its time evenly.
-        pace = max(self.seconds - began, SHORTEST_SECONDS) / max(len(bests), 1)
+        pace = max(self.seconds - began, SHORTEST_SECONDS) / max(len(leaders), 1)
         self._queue.note_pace(pace)
-        for done, best in enumerate(bests, start=1):
-            decoded = settings.population_size - self._elite_count()
-            progress.evaluations += settings.populations * decoded
+        kept = self._elite_count()
+        for done, (of_epoch, overall) in enumerate(standings, start=1):
+            if settings.adapt_over:
+                kept = self._elite_count()
+            progress.evaluations += settings.populations * (settings.population_size - kept)
             progress.generation += 1
-            progress.observe(best, began + done * pace)
-        if bests:
+            progress.observe(of_epoch, overall, began + done * pace)
+        if len(leaders):
             progress.steps_due = periodic_steps_due(settings, progress, self._improver is not None)
 
 
-def _add_work(halt: Halted, decoded: int, best: Population | None, maximize: bool) -> None:
+def _add_work(halt: Halted, decoded: int, best: Population | None, goal: Goal) -> None:
     halt.decoded += decoded
-    if best is not None:
-        halt.best = best_of([best] if halt.best is None else [halt.best, best], 1, maximize)
+    halt.best = leaders_of([halt.best, best], goal)

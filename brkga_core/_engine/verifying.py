@@ -4,8 +4,11 @@ import math
 import time
 from contextlib import suppress
 
+import numpy as np
+
 from brkga_core._base.cores import usable_cores
-from brkga_core._base.keys import Keys
+from brkga_core._base.goal import row_text
+from brkga_core._base.keys import Fitness, Keys
 from brkga_core._base.warning import warn
 from brkga_core.backend import Halted, Population
 
@@ -78,12 +81,13 @@ class Verification:
             self._report(best, f"raises {error!r:.200}")
             return
         if not agree(search, best.fitness, fitness, is_strict=False).all():
-            self._report(best, f"gives {fitness[0]:.15g}")
+            self._report(best, f"gives {row_text(fitness[0], search.goal)}")
 
     def _report(self, best: Population, outcome: str) -> None:
         self._decodes_again = False
+        fitness = row_text(best.fitness[0], self._search.goal)
         self.notes.append(
-            f"the best keys had the fitness {best.fitness[0]:.15g}, but decoding them again "
+            f"the best keys had the fitness {fitness}, but decoding them again "
             f"{outcome}. The likely cause: {likely_cause(self._search)}"
         )
         warn(self.notes[-1])
@@ -95,7 +99,7 @@ class Verification:
         with suppress(TimeoutError):
             for (keys,), (fitness,) in rows:
                 assert self._verifier is not None
-                if message := self._verifier(keys, float(fitness), self._decode, deadline):
+                if message := self._verifier(keys, fitness, self._decode, deadline):
                     self._end_comparing(message)
                     warn(message)
                     return
@@ -109,8 +113,8 @@ class Verification:
         self._verifier = None
         self.notes.append(note)
 
-    def _decode(self, keys: Keys) -> float:
-        return float(self._search.islands.backend.decode(keys[None].copy()).fitness[0])
+    def _decode(self, keys: Keys) -> Fitness:
+        return np.asarray(self._search.islands.backend.decode(keys[None].copy()).fitness[0])
 
 
 def likely_cause(search: Search) -> str:
@@ -122,10 +126,19 @@ def likely_cause(search: Search) -> str:
 
 def has_time_for_a_call(search: Search) -> bool:
     """Of the decoder under CPython, which cannot be stopped half-way. It is an estimate."""
-    seconds = (
-        _calls_in_the_time_of_one(search) * search.seconds / max(search.progress.evaluations, 1)
+    return _seconds_of_a_call(search) <= max(
+        search.halt_request.seconds_left, _grace_seconds(search)
     )
-    return seconds <= max(search.halt_request.seconds_left, _grace_seconds(search))
+
+
+def are_calls_cheap(search: Search, count: int) -> bool:
+    """Whether so many would hardly lengthen the run."""
+    spare = min(search.halt_request.seconds_left, _SHARE_OF_TIME_LIMIT * search.seconds)
+    return count * _seconds_of_a_call(search) <= max(spare, _grace_seconds(search))
+
+
+def _seconds_of_a_call(search: Search) -> float:
+    return _calls_in_the_time_of_one(search) * search.seconds / max(search.progress.evaluations, 1)
 
 
 def _calls_in_the_time_of_one(search: Search) -> int:

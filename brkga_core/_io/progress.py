@@ -22,12 +22,12 @@ class Status(NamedTuple):
     """Where a run stands. `share_done` is None if no limit says when it will end."""
 
     generation: int
-    best: float
+    best: str
     seconds: float
     share_done: float | None
 
     def __str__(self) -> str:
-        return f"generation {self.generation:,}, best {self.best:.10g}, {self.seconds:.0f} s"
+        return f"generation {self.generation:,}, {self.best}, {self.seconds:.0f} s"
 
 
 Observer = Callable[[Status], None]

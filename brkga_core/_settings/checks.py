@@ -92,6 +92,19 @@ def count_or_fraction(least: int) -> Check:
     return check
 
 
+def one_or_each(check: Check) -> Check:
+    """A check for one value, or a sequence with one for each objective."""
+
+    def check_all(name: str, value: Any) -> Any:
+        if not isinstance(value, list | tuple | np.ndarray):
+            return check(name, value)
+        if not len(value):
+            raise _refuse(name, "one value, or one for each objective", value)
+        return tuple(check(f"each value of {name}", plain(each)) for each in value)
+
+    return check_all
+
+
 def choice(*options: str) -> Check:
     """A check for one of these words, in any letter case."""
 

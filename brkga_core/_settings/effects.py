@@ -35,13 +35,18 @@ class Use:
 def without_effect(chosen: Mapping[str, Any], settings: Settings, use: Use) -> list[str]:
     """A message for each of the settings that the user has `chosen` to no purpose."""
     reasons: dict[str, str] = {}
-    for kind in _of_breeding, _of_steps, _of_place:
+    for kind in _of_objectives, _of_breeding, _of_steps, _of_place:
         for names, reason in kind(settings, use):
             reasons = dict.fromkeys(names, reason) | reasons  # the first reason is the deepest
     off = _OFF | {"mutants": 0} if settings.breeds_by_moves else _OFF
     asked = [name for name, value in chosen.items() if name not in off or value != off[name]]
     asked += ["improve"] if use.has_improve else []
     return [f"{name} has no effect, since {reasons[name]}" for name in asked if name in reasons]
+
+
+def _of_objectives(settings: Settings, use: Use) -> Iterator[Finding]:
+    if settings.objectives != "pareto":
+        yield ("front_size", "reference_point"), 'objectives is not "pareto"'
 
 
 def _of_breeding(settings: Settings, use: Use) -> Iterator[Finding]:

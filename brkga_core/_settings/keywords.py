@@ -67,8 +67,8 @@ class ChangeableKeywords(TypedDict, total=False):
     """Stop after this many seconds."""
     stall: SupportsInt | None
     """Stop after this many generations with no gain."""
-    target: SupportsFloat | None
-    """Stop at a fitness this good."""
+    target: SupportsFloat | Sequence[SupportsFloat] | None
+    """Stop at a feasible fitness this good."""
     max_restarts: SupportsInt | None
     """Stop rather than restart more often."""
 
@@ -90,8 +90,14 @@ class Keywords(ChangeableKeywords, total=False):
     """Mpi: a share on each rank."""
     seed: SupportsInt | None
     """Drawn if not given."""
-    maximize: bool | None
-    """Seek the greatest fitness."""
+    maximize: bool | Sequence[bool] | None
+    """Seek the greatest fitness; or a flag for each objective."""
+    objectives: Literal["lexicographic", "pareto"] | str | None
+    """For a decoder that returns a tuple: lexicographic, pareto."""
+    front_size: SupportsInt | None
+    """The most points on a Pareto front."""
+    reference_point: SupportsFloat | Sequence[SupportsFloat] | None
+    """Of the hypervolume; by default beyond the first feasible points."""
     populations: SupportsInt | None
     """Number of populations."""
     population_size: SupportsInt | None

@@ -13,10 +13,15 @@ from brkga_core._base.errors import InputError, unknown
 from brkga_core._base.keys import GRID
 
 from . import checks as check
-from .checks import BIAS_FUNCTIONS, Check, choice, real, whole
+from .checks import BIAS_FUNCTIONS, Check, choice, one_or_each, real, whole
+from .objectives import check_objectives
 
 STOPPING_RULES = ("generations", "time_limit", "stall", "target", "max_restarts")
 _MOST_CHROMOSOMES = 1 << 30  # the kernels number rows with 32-bit integers
+_LONGEST_FRONT = 100_000  # it is ranked and measured in every generation
+_NUMBERS = "SupportsFloat | Sequence[SupportsFloat]"
+#: Settings that release 0.1.0 lacks, and that a checkpoint holds only if they are in use.
+OF_OBJECTIVES = "objectives", "front_size", "reference_point"
 # The first and the last shares under `adapt_over`, after Chaves, Gonçalves and Lorena (2018).
 _ADAPTED_ELITES = 0.10, 0.25
 _ADAPTED_MUTANTS = 0.20, 0.05
@@ -65,7 +70,30 @@ class Settings:
     )
     cluster: Any = _setting(None, check.cluster, "mpi: a share on each rank", fixed=True)
     seed: int | None = _setting(None, whole(0, 2**64 - 1), "drawn if not given", fixed=True)
-    maximize: bool = _setting(False, check.switch, "seek the greatest fitness", fixed=True)
+    maximize: bool | tuple[bool, ...] = _setting(
+        False,
+        one_or_each(check.switch),
+        "seek the greatest fitness; or a flag for each objective",
+        fixed=True,
+        given="bool | Sequence[bool]",
+    )
+    objectives: str | None = _setting(
+        None,
+        choice("lexicographic", "pareto"),
+        "for a decoder that returns a tuple: lexicographic, pareto",
+        fixed=True,
+        given='Literal["lexicographic", "pareto"] | str',
+    )
+    front_size: int = _setting(
+        100, whole(2, _LONGEST_FRONT), "the most points on a Pareto front", fixed=True
+    )
+    reference_point: float | tuple[float, ...] | None = _setting(
+        None,
+        one_or_each(real("a finite number", math.isfinite)),
+        "of the hypervolume; by default beyond the first feasible points",
+        fixed=True,
+        given=_NUMBERS,
+    )
     populations: int = _setting(1, whole(1, 4096), "number of populations", fixed=True)
     population_size: int = _setting(256, whole(2), "chromosomes in each population", fixed=True)
     elites: int | float = _setting(
@@ -119,8 +147,11 @@ class Settings:
         None, real("a positive number", lambda value: value > 0), "stop after this many seconds"
     )
     stall: int | None = _setting(None, whole(1), "stop after this many generations with no gain")
-    target: float | None = _setting(
-        None, real("a number", lambda value: not math.isnan(value)), "stop at a fitness this good"
+    target: float | tuple[float, ...] | None = _setting(
+        None,
+        one_or_each(real("a number", lambda value: not math.isnan(value))),
+        "stop at a feasible fitness this good",
+        given=_NUMBERS,
     )
     max_restarts: int | None = _setting(None, whole(0), "stop rather than restart more often")
 
@@ -133,6 +164,7 @@ class Settings:
             self.check_exchange(self.exchange_count)
         if self.max_restarts is not None and not self.restart_after:
             raise InputError("max_restarts needs restart_after, or no restart would ever happen")
+        check_objectives(vars(self))
 
     def elite_count(self, age: int) -> int:
         """`age` is the number of generations since the last restart."""

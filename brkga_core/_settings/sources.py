@@ -8,6 +8,7 @@ from brkga_core._io.files import PathLike
 
 from . import checks
 from .config_file import read_config
+from .objectives import front_defaults
 from .settings import STOPPING_RULES, Settings, checked
 
 _DEFAULT_GENERATIONS = 1000  # ends a run that has no rule at all; seconds, for a cheap decoder
@@ -27,6 +28,8 @@ def chosen_settings(given: Mapping[str, Any], config: PathLike | None) -> dict[s
 def resolve_settings(chosen: Mapping[str, Any], defaults: Mapping[str, Any]) -> Settings:
     """The settings of a new run: what the user chose, else a problem's `defaults`, else ours."""
     fallback = dict(defaults)
+    if (given := fallback | dict(chosen)).get("objectives") == "pareto":
+        fallback = front_defaults(given) | fallback
     # Default stopping rules are for users who give none; they must not cut a user's own short.
     if any(rule in chosen for rule in STOPPING_RULES):
         fallback = {name: value for name, value in fallback.items() if name not in STOPPING_RULES}

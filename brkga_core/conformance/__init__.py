@@ -8,19 +8,37 @@ To run them on your own backend with pytest, supply one fixture:
             return Subject(MyBackend)
 
 Level 1 is in `_contract` and `_decoder_kinds`, level 2 in `_identity`, and level 3 in
-`_statistics`; `_moves` has all three for breeding by moves, and `_arithmetic` and `_compiled` the
-first two for decoders' floats and memory. They may import the engine and the folders below it, but
-no built-in problem.
+`_statistics`; `_moves` has all three for breeding by moves, and the first two are in `_goals` for
+constraints and objectives, and in `_arithmetic` and `_compiled` for decoders' floats and memory.
+They may import the engine and the folders below it, but no built-in problem.
 """
 
 from typing import Any
 
-from . import _arithmetic, _compiled, _contract, _decoder_kinds, _identity, _moves, _statistics
+from . import (
+    _arithmetic,
+    _compiled,
+    _contract,
+    _decoder_kinds,
+    _goals,
+    _identity,
+    _moves,
+    _statistics,
+)
 from ._suite import CHECKS, Check, Outcome, Subject
 
 __all__ = ["CHECKS", "Check", "ConformanceTests", "Outcome", "Subject"]
 # Importing these fills CHECKS.
-_REGISTERED = _contract, _decoder_kinds, _identity, _statistics, _moves, _arithmetic, _compiled
+_REGISTERED = (
+    _contract,
+    _decoder_kinds,
+    _identity,
+    _statistics,
+    _moves,
+    _goals,
+    _arithmetic,
+    _compiled,
+)
 
 
 class ConformanceTests:

@@ -23,13 +23,19 @@ _USUAL = {
 
 
 def _outcome(subject: Subject, decoder: Decoder, n: int, settings: dict[str, Any]) -> Any:
-    """A run's final populations; and its history, counts and best keys in one list."""
+    """A run's final populations and front; and its history, counts and best keys in one list."""
     with Brkga(decoder, n, **asdict(subject), **settings) as search:
         if settings.get("shake_after"):
             search.inject(grid_keys(0, 2, n), population=1)
         result = search.run()
         rows: list[Population] = [search.population(k) for k in range(settings["populations"])]
-        return rows, [*result.history.fitness, result.evaluations, result.restarts, *result.keys]
+        rows += [Population(result.front.keys, result.front.fitness)] if result.front else []
+        return rows, [
+            *result.history.fitness.flat,
+            result.evaluations,
+            result.restarts,
+            *result.keys,
+        ]
 
 
 def expect_identical(

@@ -12,17 +12,10 @@ from brkga_core._base.keys import Array
 
 from .._routing.metric import distance
 from .plan import excess
-from .split import Fleet
+from .split import Fleet, count_routes
 
 _FIRST_FEE = 1 / 16  # of the penalty
 _MOST_DOUBLINGS = 64  # by then, nothing counts but the number of routes
-
-
-def count_routes(starts: Array) -> int:
-    routes, end = 0, len(starts)
-    while end:
-        routes, end = routes + 1, int(starts[end - 1])
-    return routes
 
 
 def cut_for_vehicles(

@@ -18,7 +18,7 @@ from brkga_core._settings.checks import whole
 
 from .._arrays import narrowed, numeric
 from .._defaults import CLASSIC
-from .._method import Method, Penalised, Solution
+from .._method import Method, Solution
 from .._names import checked_names, with_name
 from .._problem import Options, Problem, Verdict
 from .._replay import replayer
@@ -50,6 +50,7 @@ class Cvrp(Problem):
     `coordinates`, `matrix`, `metric`, `unit` and `names` are as for `Tsp`. `max_length` limits a
     route's length plus its `service_times`, which the cost leaves out. A solution is
     {"routes": lists of places}, counted from 0 and without the depot; and their "names", if any.
+    With the `objectives` setting, a fitness is the number of vehicles and then the distance.
     """
 
     decoders = ("local-search", "split", "greedy")
@@ -220,27 +221,37 @@ class Cvrp(Problem):
         return f"{text}DEPOT_SECTION\n{self._depot + 1}\n-1\nEOF\n"
 
     def make_method(self, name: str) -> Method:
-        return self._local_search() if name == "local-search" else self._giant_tour(name)
+        return self._method(name, counts_vehicles=False)
 
-    def _local_search(self) -> Method:
+    def make_method_with_objectives(self, name: str) -> Method:
+        return self._method(name, counts_vehicles=True)
+
+    def _method(self, name: str, counts_vehicles: bool) -> Method:
+        if name != "local-search":
+            return self._giant_tour(name, counts_vehicles)
         clients, directed = len(self._distances) - 1, not self._distances.symmetric
-        parts: tuple[Any, ...] = (
-            local_search.local_search_decoder(self._depot_first(), self._fleet, self._vehicles),
+        given = self._depot_first(), self._fleet, self._vehicles, counts_vehicles
+        return Method(
+            local_search.local_search_decoder(*given),
             2 * clients + 2,
             lambda keys: self._solution(local_search.routes_of(keys, directed)),
             _search_defaults(clients),
             lambda solution: local_search.keys_of(self._swapped(solution["routes"]), directed),
         )
-        return (
-            Penalised(*parts, true_cost=self._cost_if_fined) if self._vehicles else Method(*parts)
-        )
 
-    def _giant_tour(self, name: str) -> Method:
+    def _giant_tour(self, name: str, counts_vehicles: bool) -> Method:
         fleet, clients = self._fleet, len(self._distances) - 1
-        decoder = (split.split_cost if name == "split" else split.greedy_cost).bind(fleet=fleet)
-        if name == "split" and not fleet.limited:
-            decoder = decoder.with_batch_form(partial(split.split_costs, self._depot_first()))
         cut = split.cut_optimally if name == "split" else split.cut_greedily
+        if counts_vehicles or self._vehicles:
+            vehicles = self._vehicles or split.ANY_NUMBER
+            fleet = fleet._replace(most_routes=0 if counts_vehicles else vehicles)
+            cut = split.cut_sparingly if name == "split" else cut
+            decoder = split.vehicles_and_cost if counts_vehicles else split.cost_within_fleet
+            decoder = decoder.bind(fleet=fleet, cut=cut, vehicles=vehicles)
+        else:
+            decoder = (split.split_cost if name == "split" else split.greedy_cost).bind(fleet=fleet)
+            if name == "split" and not fleet.limited:
+                decoder = decoder.with_batch_form(partial(split.split_costs, self._depot_first()))
         replay = replayer(cut, fleet, clients, clients, clients > _MOST_CLIENTS_IN_PYTHON)
         return Method(
             decoder,
@@ -263,9 +274,6 @@ class Cvrp(Problem):
             {"names": [[names[client] for client in route] for route in routes]} if names else {}
         )
         return {"routes": routes, **named}
-
-    def _cost_if_fined(self, solution: Solution) -> float | None:
-        return self.check(solution).cost if self._fleet_faults(solution["routes"]) else None
 
     def _fleet_faults(self, routes: Routes) -> list[str]:
         count = sum(map(bool, routes))

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from brkga_core._base.keys import Array, Keys
+from brkga_core._base.rounding import ceil_div
 from brkga_core._decoding.decoder import Decoder
+from brkga_core._decoding.outcome import Outcome
 
 from .._compiling import built_in_decoder
 from .._routing import edge_keys
@@ -24,20 +26,39 @@ from .._routing.edge_keys import (
 )
 from .._routing.metric import distance
 from .._routing.neighbours import nearest
-from .few_vehicles import count_routes, cut_for_vehicles
+from .few_vehicles import cut_for_vehicles
 from .moves import Roads, descend
 from .plan import Plan, empty_plan, link, refresh, route_excess
-from .split import Fleet, cut_optimally
+from .split import ANY_NUMBER, Fleet, count_routes, cut_optimally
 
 _NEIGHBOURS = 12  # tried for each client; nearly all edges of good routes are among so few
 _HARSHER = 10  # times the penalty, in each round; the repair factor of Vidal's HGS
 _ROUNDS = 3  # of local search, each with a harsher penalty, before the routes are split again
+_ROUNDS_WITH_NO_SPARE = 5  # vehicle, since to split again would then take one too many
+_CHANCES, _SAVING_ALL, _SAVING_ONE, _ADDING_ONE = 17, 2, 6, 3  # of so many orders, so many try each
+_STRICT_ONE_IN = 3  # orders with no spare vehicle, of which one begins with a harsh penalty
 _LEAST_GAIN = 1e-10  # of the longest trip; moves are priced from running sums, whose errors add up
 
 
 @built_in_decoder("keys")
 def improved_cost(keys: Array, roads: Roads) -> float:
-    """Keys that name feasible routes and nothing else are taken as they are."""
+    return _improve(keys, roads)[1]
+
+
+@built_in_decoder("keys")
+def improved_within_fleet(keys: Array, roads: Roads) -> Outcome:
+    routes, cost = _improve(keys, roads)
+    return Outcome(cost, violation=routes - roads.vehicles)
+
+
+@built_in_decoder("keys")
+def improved_vehicles_and_cost(keys: Array, roads: Roads) -> Outcome:
+    routes, cost = _improve(keys, roads)
+    return Outcome((routes, cost), violation=routes - roads.vehicles)
+
+
+def _improve(keys: Array, roads: Roads) -> tuple[int, float]:
+    """Returns the routes' number and cost. Keys that name feasible ones are taken as they are."""
     fleet, clients = roads.fleet, len(keys) // 2 - 1
     paths = edge_keys.lone_places(clients + 1)
     edge_keys.inherit_edges(paths, keys, roads.near, roads.directed, 1)
@@ -52,22 +73,35 @@ def improved_cost(keys: Array, roads: Roads) -> float:
         penalty = roads.penalty * (4 + random_nibble(keys, 1)) / 8
         _search(roads, plan, order, starts, penalty)
     keys[0] = keys[1] = 0.0  # the depot's, which name nothing
-    total = 0.0
+    total, departures = 0.0, 0
     for client in range(1, clients + 1):  # in an order that does not depend on that of the routes
         before, after = plan.place[plan.before[client]], plan.place[plan.after[client]]
         edge_keys.name_sides(keys, client, before, after, roads.directed)
         # Each edge counts twice: once from each end, or twice from its client if it is the depot's.
         total += distance(fleet.metric, before, client) * (1 if before else 2)
         total += distance(fleet.metric, client, after) * (1 if after else 2)
-    return total / 2 + _fine(roads, plan) if roads.has_few_vehicles else total / 2
+        departures += before == 0
+    return departures, total / 2
 
 
-def _fine(roads: Roads, plan: Plan) -> float:
-    """It ranks a plan behind all that need fewer vehicles, down to as many as there are."""
-    routes = 0
-    for client in range(1, len(roads.near)):
-        routes += plan.place[plan.before[client]] == 0
-    return max(routes - roads.vehicles, 0) * roads.fine
+def _draw(order: Array, choices: int) -> int:
+    """A decoder must depend on its keys alone, so this stands in for a random draw."""
+    total = 0
+    for at in range(len(order)):
+        total += at * order[at]
+    return total % choices
+
+
+def _vehicles_to_use(roads: Roads, order: Array, routes: int) -> int:
+    """All there are; or if their number is an objective, about as many as the order needs."""
+    chance, wanted = _draw(order, _CHANCES), routes
+    if chance < _SAVING_ALL:
+        wanted = 0
+    elif chance < _SAVING_ALL + _SAVING_ONE:
+        wanted -= 1
+    elif chance < _SAVING_ALL + _SAVING_ONE + _ADDING_ONE:
+        wanted += 1
+    return min(max(wanted, roads.fewest), roads.vehicles)
 
 
 def _search(roads: Roads, plan: Plan, order: Array, starts: Array, penalty: float) -> None:
@@ -78,13 +112,16 @@ def _search(roads: Roads, plan: Plan, order: Array, starts: Array, penalty: floa
     """
     fleet, first = roads.fleet, len(order) + 1  # the first route's start
     cut_optimally(order, fleet, starts)
-    if roads.has_few_vehicles and count_routes(starts) > roads.vehicles:
-        cut_for_vehicles(order, fleet, starts, penalty, roads.vehicles)
+    vehicles = _vehicles_to_use(roads, order, count_routes(starts))
+    if count_routes(starts) >= vehicles and _draw(order, _STRICT_ONE_IN) == 0:
+        penalty *= _HARSHER**2  # a mild one may lead every order to the same overloaded plan
+    if count_routes(starts) > vehicles:
+        cut_for_vehicles(order, fleet, starts, penalty, vehicles)
     routes = _lay_out(fleet, plan, order, starts)
     spare = first + 2 * (routes - 1)  # the last route begins empty
-    if roads.has_few_vehicles and routes > roads.vehicles:
+    if routes > vehicles:
         spare = first  # no vehicle is left for it
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS if routes <= vehicles else _ROUNDS_WITH_NO_SPARE):
         descend(roads, plan, penalty, spare)
         if _is_feasible(fleet, plan, routes):
             return
@@ -185,7 +222,9 @@ def _nearest_start(roads: Roads, paths: Paths, taken: Array, last: int) -> int:
     return found
 
 
-def local_search_decoder(distances: Distances, fleet: Fleet, vehicles: int | None) -> Decoder:
+def local_search_decoder(
+    distances: Distances, fleet: Fleet, vehicles: int | None, counts_vehicles: bool = False
+) -> Decoder:
     """The decoder, bound to neighbour lists and to a penalty in the instance's own scale."""
     round_trips = np.abs(fleet.outward + fleet.homeward)[1:]
     least_gain = _LEAST_GAIN * max(round_trips.max(), np.abs(distances.table).max(initial=0))
@@ -194,12 +233,11 @@ def local_search_decoder(distances: Distances, fleet: Fleet, vehicles: int | Non
     if penalty == 0:  # every client is at the depot, and overload must still cost something
         penalty = 1.0
     roads = Roads(fleet, near, not distances.symmetric, least_gain, penalty)
-    if vehicles is not None:
-        # No edge is longer than the longest in a matrix, or than the way by the depot.
-        longest = max(round_trips.max(), np.abs(distances.table).max(initial=0)) + 1
-        fine = 4.0 * len(round_trips) * float(longest)
-        roads = roads._replace(has_few_vehicles=True, vehicles=vehicles, fine=fine)
-    return improved_cost.bind(roads=roads)
+    roads = roads._replace(vehicles=vehicles or ANY_NUMBER)
+    if counts_vehicles:
+        fewest = max(ceil_div(sum(fleet.demand.tolist()), fleet.capacity), 1)
+        return improved_vehicles_and_cost.bind(roads=roads._replace(fewest=fewest))
+    return (improved_within_fleet if vehicles else improved_cost).bind(roads=roads)
 
 
 def routes_of(keys: Keys, directed: bool) -> list[list[int]]:

@@ -27,7 +27,7 @@ from typing import NamedTuple
 from brkga_core._base.keys import Array
 
 from .plan import Plan, excess, gap, link, refresh, reverse, route_excess
-from .split import Fleet
+from .split import ANY_NUMBER, Fleet
 
 # What u and x can do together. The last two need v to be a client.
 _RELOCATE, _RELOCATE_TURNED, _SWAP_WITH_ONE, _SWAP_WITH_TWO = range(4)
@@ -42,9 +42,8 @@ class Roads(NamedTuple):
     directed: bool  # if so, no stretch is turned round
     least_gain: float  # more than rounding errors can add up to, or moves could go in circles
     penalty: float  # about what overloading a vehicle by its whole capacity would save
-    has_few_vehicles: bool = False
-    vehicles: int = 0
-    fine: float = 0.0  # for each route beyond the vehicles; more than any plan costs
+    vehicles: int = ANY_NUMBER  # in the fleet
+    fewest: int = ANY_NUMBER  # if they come first, as few as the demands allow
 
 
 def descend(roads: Roads, plan: Plan, penalty: float, spare: int) -> None:

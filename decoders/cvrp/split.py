@@ -10,15 +10,19 @@ back from the last client gives the routes.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from brkga_core._base.keys import Array
+from brkga_core._decoding.outcome import Outcome
 
 from .._compiling import built_in_decoder
 from .._routing.distances import Distances
 from .._routing.metric import Metric, distance
+
+ANY_NUMBER = 2**31  # of vehicles
 
 
 class Fleet(NamedTuple):
@@ -32,6 +36,10 @@ class Fleet(NamedTuple):
     service: Array
     limit: float  # on a route's length plus its service times
     limited: bool
+    most_routes: int = ANY_NUMBER  # beyond which `cut_sparingly` puts their number first
+
+
+Cut = Callable[[Array, Fleet, Array], float]
 
 
 @built_in_decoder("permutation")
@@ -42,6 +50,20 @@ def greedy_cost(order: Array, fleet: Fleet) -> float:
 @built_in_decoder("permutation")
 def split_cost(order: Array, fleet: Fleet) -> float:
     return cut_optimally(order, fleet, np.empty(0, np.uint32))
+
+
+@built_in_decoder("permutation")
+def cost_within_fleet(order: Array, fleet: Fleet, cut: Cut, vehicles: int) -> Outcome:
+    starts = np.empty(len(order), np.uint32)
+    cost = cut(order, fleet, starts)
+    return Outcome(cost, violation=count_routes(starts) - vehicles)
+
+
+@built_in_decoder("permutation")
+def vehicles_and_cost(order: Array, fleet: Fleet, cut: Cut, vehicles: int) -> Outcome:
+    starts = np.empty(len(order), np.uint32)
+    cost, routes = cut(order, fleet, starts), count_routes(starts)
+    return Outcome((routes, cost), violation=routes - vehicles)
 
 
 def cut_greedily(order: Array, fleet: Fleet, starts: Array) -> float:
@@ -66,8 +88,17 @@ def cut_greedily(order: Array, fleet: Fleet, starts: Array) -> float:
 def cut_optimally(order: Array, fleet: Fleet, starts: Array) -> float:
     """As `cut_greedily`, with the best cuts. `starts` is set where routes end, or is empty."""
     if fleet.limited:
-        return _cut_within_limit(order, fleet, starts)
+        return _cut_within_limit(order, fleet, starts, 0.0)
     return _cut_by_load(order, fleet, starts)
+
+
+def cut_sparingly(order: Array, fleet: Fleet, starts: Array) -> float:
+    """The best cuts; or if they make too many routes, the best of those that make the fewest."""
+    cost = cut_optimally(order, fleet, starts)
+    if count_routes(starts) <= fleet.most_routes:
+        return cost
+    fee = 2 * abs(cut_greedily(order, fleet, starts)) + 1  # more than any route could save
+    return _cut_within_limit(order, fleet, starts, fee) - fee * count_routes(starts)
 
 
 def _cut_by_load(order: Array, fleet: Fleet, starts: Array) -> float:
@@ -128,8 +159,11 @@ def _first_start(loads: Array, first: int, surplus: int) -> int:
     return int(first)
 
 
-def _cut_within_limit(order: Array, fleet: Fleet, starts: Array) -> float:
-    """With two constraints no start dominates another, so each feasible route is tried."""
+def _cut_within_limit(order: Array, fleet: Fleet, starts: Array, fee: float) -> float:
+    """With two constraints no start dominates another, so each feasible route is tried.
+
+    The cost includes the `fee` for each route.
+    """
     along = np.zeros(len(order))  # the length of the giant tour up to each client
     for at in range(1, len(order)):
         along[at] = along[at - 1] + distance(fleet.metric, order[at - 1] + 1, order[at] + 1)
@@ -149,8 +183,8 @@ def _cut_within_limit(order: Array, fleet: Fleet, starts: Array) -> float:
                 break
             length = offset + along[end] + fleet.homeward[client]
             fits = end == start or length + service <= fleet.limit
-            if fits and best[start] + length < best[end + 1]:
-                best[end + 1] = best[start] + length
+            if fits and best[start] + length + fee < best[end + 1]:
+                best[end + 1] = best[start] + length + fee
                 if len(starts):
                     starts[end] = start
     return float(best[-1])
@@ -174,6 +208,13 @@ def split_costs(distances: Distances, orders: Array, fleet: Fleet) -> Array:
         best = np.where(reach[window] >= loads[at], costs[window], np.inf).min(axis=0)
     length = legs.cumsum(axis=0)[-1] if len(legs) else 0.0
     return np.asarray(length + backs[-1] + best)
+
+
+def count_routes(starts: Array) -> int:
+    routes, end = 0, len(starts)
+    while end:
+        routes, end = routes + 1, int(starts[end - 1])
+    return routes
 
 
 def routes_of(order: Array, starts: Array) -> list[list[int]]:

@@ -13,7 +13,7 @@ int main(void) {
     for (i64 bytes = sizes[2];; bytes += bytes / 2 / 64 * 64) {
       brkga_fault fault = {0};
       u8 *scratch = malloc(((i64 *)data)[0] = bytes);
-      const u64 fitness = brkga_entry(genes, sizes[1], data, scratch, &fault);
+      const brkga_fitness fitness = brkga_entry(genes, sizes[1], data, scratch, &fault);
       free(scratch);
       if (IS_SHORTAGE(fault.code) && bytes < ((i64 *)data)[1]) continue;
       if (fault.code) return fprintf(stderr, "fault %d\n", fault.code), 1;

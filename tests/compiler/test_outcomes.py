@@ -370,7 +370,8 @@ def prepares_by_a_call(keys):
         (prepares_by_a_call, "move it into the Outcome's own argument"),
         (lambda keys: Outcome(keys[0], keys), r"Write Outcome\(fitness, solution=...\)"),
         (lambda keys: Outcome(solution=keys), r"Write Outcome\(fitness, solution=...\)"),
-        (lambda keys: Outcome(keys), "returns a 1-d array"),
+        (lambda keys: Outcome(np.outer(keys, keys)), "returns a 2-d array"),
+        (lambda keys: Outcome(np.zeros(40) + keys[0]), "returns 40 numbers, and must return one"),
         (lambda keys: (keys[0], keys), r"brkga.Outcome\(fitness, solution=...\)"),
     ],
 )

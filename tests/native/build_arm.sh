@@ -17,4 +17,4 @@ for package in "$root"/apt/archives/*.deb; do dpkg-deb --extract "$package" "$ro
 version="$(readlink "$root/usr/bin/python3" | tr -d a-z)"
 "$python" -m pip install --quiet --disable-pip-version-check --target "$root/packages" \
   --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 --python-version "$version" \
-  --only-binary :all: cloudpickle numpy platformdirs rich scipy
+  --only-binary :all: cloudpickle moocore numpy platformdirs rich scipy

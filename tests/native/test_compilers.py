@@ -174,6 +174,11 @@ def test_a_program_in_two_units_is_the_same_program(command, installed, monkeypa
     assert account(found) == account(brkga.solve(ranked, 40, **SMALL, backend="numpy"))
 
 
+def test_a_short_decoder_stays_whole_however_long_the_kernels_are():
+    source = native_sources(brkga.decoder(lambda keys: keys[0], compile=True).device_code(9, True))
+    assert len(units.translation_units("// a long kernel\n" * 10_000 + source[-1])) == 1
+
+
 def test_a_long_c_decoder_may_have_global_names(native):
     source = "// a long comment\n" * 5000 + "int seven = 7;\n"
     source += "DEVICE int decode(GLOBAL const float *keys, int n) { return seven; }"

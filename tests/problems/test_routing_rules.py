@@ -1,9 +1,12 @@
 """Fixed edges, depots, fractional loads and fleets against brute force; and TSPLIB's keywords."""
 
 import math
+import warnings
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise, permutations, product
 
+import moocore
 import numpy as np
 import pytest
 
@@ -93,8 +96,10 @@ def test_small_fleets_with_every_rule_are_optimal(seed):
 @pytest.mark.parametrize("decoder", Cvrp.decoders)
 def test_a_plan_that_needs_more_vehicles_says_so_and_has_its_true_cost(decoder):
     instance = Cvrp([[0, 0], [0, 1], [0, 2], [0, 3]], demands=[0, 6, 6, 6], capacity=10, vehicles=2)
-    with pytest.warns(RuntimeWarning, match="need 3 vehicles, and the fleet has 2"):
+    with pytest.warns(RuntimeWarning, match="no feasible solution|need 3 vehicles") as caught:
         result = instance.solve(decoder, **SMALL, **HOST)
+    assert "need 3 vehicles, and the fleet has 2" in str(caught[-1].message)
+    assert (result.feasible, result.violation) == (False, 1)
     assert result.fitness == instance.check(result.solution).cost == 12
     assert not instance.check(result.solution).feasible
 
@@ -187,3 +192,83 @@ def test_only_a_duration_counts_the_service_times(limits, flag, is_feasible, tmp
         tmp_path, "fleet.vrp", f"{text}DEMAND_SECTION\n1 0\n2 1\n3 1\n", max_length=flag
     )
     assert instance.check({"routes": [[1, 2]]}).feasible == is_feasible
+
+
+def spread_clients(seed):
+    """An instance whose depot is near all, so that more vehicles are cheaper; and all its plans."""
+    matrix, demands = (
+        random_matrix(seed, 7, directed=seed % 2) * 10,
+        np.array([0, 5, 4, 3, 3, 3, 2]),
+    )
+    matrix[0] //= 10
+    matrix[:, 0] //= 10
+    plans = (routes for order in permutations(range(1, 7)) for routes in all_splits(order))
+    values = {
+        (len(routes), sum(length(matrix, [0, *route]) for route in routes))
+        for routes in plans
+        if all(demands[route].sum() <= 10 for route in routes)
+    }
+    return partial(Cvrp, matrix=matrix, demands=demands, capacity=10), values
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("decoder", ["local-search", "split"])
+def test_vehicles_come_first_and_distance_second(decoder, seed, native):
+    make, values = spread_clients(seed)
+    assert min(values)[1] > min(cost for _, cost in values)
+    result = make().solve(decoder, objectives="lexicographic", generations=100, seed=1, **native)
+    assert result.fitness == min(values)
+    assert (len(result.solution["routes"]), make().check(result.solution).cost) == min(values)
+
+
+@pytest.mark.parametrize("decoder", Cvrp.decoders)
+def test_every_decoder_keeps_to_the_fleet_and_counts_vehicles(decoder, native):
+    make, _ = spread_clients(0)
+    instance, settings = make(vehicles=3), {"generations": 30, "seed": 1, **native}
+    assert instance.check(instance.solve(decoder, **settings).solution).feasible
+    front = instance.solve(decoder, objectives="pareto", **settings).front
+    verdicts = [instance.check(solution) for solution in front.solutions]
+    counts = [len(solution["routes"]) for solution in front.solutions]
+    assert front.fitness.tolist() == [[n, v.cost] for n, v in zip(counts, verdicts, strict=True)]
+    assert max(counts) <= 3
+
+
+def test_the_command_exits_with_3_if_the_fleet_is_too_small(brkga_command, tmp_path):
+    file = tmp_path / "three.vrp"
+    Cvrp([[0, 0], [0, 1], [0, 2], [0, 3]], demands=[0, 6, 6, 6], capacity=10).write(file)
+    solve = partial(brkga_command, "solve", "cvrp", file, "--generations", 2, "--backend", "numpy")
+    with warnings.catch_warnings(action="default"):
+        status, _, messages = solve("--vehicles", 2)
+    assert (status, "need 3 vehicles" in messages) == (3, True)
+    status, output, _ = solve("--objectives", "lexicographic")
+    assert (status, "fitness (3, 12)" in output) == (0, True)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_front_of_vehicles_and_distance_is_that_of_all_plans(seed, native):
+    make, values = spread_clients(seed)
+    front = make().solve(objectives="pareto", generations=100, seed=1, **native).front
+    assert front.fitness.tolist() == moocore.filter_dominated(np.array(sorted(values))).tolist()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_fleet_with_almost_no_slack_is_kept_to(seed, native):
+    points = np.random.default_rng(seed).integers(0, 200, (9, 2))
+    instance = Cvrp(points, demands=[0, 5, 7, 3, 6, 2, 4, 6, 5], capacity=10, vehicles=4)
+    assert instance.check(instance.solve(seed=1, **native).solution).feasible
+
+
+def test_check_compares_each_point_of_a_front(brkga_command, tmp_path):
+    file, front = tmp_path / "three.vrp", tmp_path / "front.json"
+    Cvrp([[0, 0], [0, 1], [0, 2], [0, 3]], demands=[0, 6, 6, 6], capacity=10).write(file)
+    flags = "--objectives", "pareto", "--generations", 2, "--backend", "numpy", "--output", front
+    brkga_command("solve", "cvrp", file, *flags)
+    assert "states" not in brkga_command("check", "cvrp", file, front)[2]
+    front.write_text(front.read_text().replace("[3, 12]", "[3, 11]"))
+    messages = brkga_command("check", "cvrp", file, front)[2]
+    assert "a cost of (3, 11) for point 1, whose cost is 12" in messages
+
+
+def test_a_problem_with_one_objective_refuses_the_setting():
+    with pytest.raises(brkga.InputError, match="objectives cannot be set for tsp, which has one"):
+        Tsp.generate(5, seed=1).solve(objectives="pareto")

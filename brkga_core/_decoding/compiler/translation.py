@@ -21,6 +21,7 @@ from .freezing.views import with_arrays_for_lists
 from .inference.decoder import infer
 from .inference.outcomes import FeedsTheSearch
 from .inference.program import IsRecursive, NotARecord, Program, Walk
+from .inference.returning import has_violation, objective_count
 from .places import Place, compile_error
 from .printing.emulation import emulate_doubles
 from .printing.memory import MemoryPlan
@@ -49,6 +50,7 @@ class Task:
     write_back: bool = True
     shares_loops: bool = False  # whether a team of threads may
     keeps_solutions: bool = False  # to show that building them has no side effects either
+    objectives: int | None = None  # in a sequence that it returns, if its type does not tell
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Translation:
 
 
 def translate(task: Task) -> Translation:
-    """Raises a CompileError that lists all obstacles."""
+    """Raises a CompileError that lists all obstacles; or NeedsACount."""
     with _ONE_AT_A_TIME, _room_to_work():
         try:
             return _translate(task)
@@ -115,6 +117,8 @@ def _printed(task: Task, program: Program, entry: typed.Function) -> Translation
         can_interleave=True,
         sharing=team.sharing if team else None,
         inexact_functions=INEXACT_FUNCTIONS & _operations_in(functions),
+        objectives=objective_count(entry.result),
+        has_violation=has_violation(entry.result),
     )
     return Translation(
         code, printer.uses_floats, functions, program.makes_outcomes, program.returns_outcomes
@@ -130,7 +134,7 @@ def _typed(task: Task, seeks_obstacles: bool) -> tuple[Program, Walk]:
     not_records: set[frozenset[str]] = set()
     needed: set[Place] = set()
     while True:
-        options = task.floats, task.checked, task.keeps_solutions
+        options = task.floats, task.checked, task.keeps_solutions, task.objectives
         program = Program(Freezer(not_records), *options, needed)
         try:
             walk = _settled(program, task)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from brkga_core._base.errors import BackendError, InputError
+from brkga_core._base.goal import Goal, undecoded
 from brkga_core._base.keys import Array, Fitness
 from brkga_core._native.compiler import CompilerError
 from brkga_core._native.kernels import Kernel, find_kernel, pack_launch, with_launchers
@@ -20,17 +21,18 @@ from ..forms import HostCode
 _ROW_KERNEL = HOST_DIALECT.with_name("host_decode.c")
 
 
-def c_host_code(code: DeviceCode) -> HostCode:
+def c_host_code(code: DeviceCode, goal: Goal | None) -> HostCode:
     """Raises `BackendError` if there is no compiler, and `InputError` if it refuses the source."""
-    function = CFunction(code)
-    return HostCode(function, code.input, batch=True, only_reads=not code.writes_back, halts=True)
+    function, only_reads = CFunction(code, goal), not code.writes_back
+    return HostCode(function, code.input, batch=True, only_reads=only_reads, halts=True, goal=goal)
 
 
 class CFunction:
     """Travels to a worker with its libraries, which is then spared the need for a compiler."""
 
-    def __init__(self, code: DeviceCode) -> None:
+    def __init__(self, code: DeviceCode, goal: Goal | None) -> None:
         self._code = code
+        self._goal = goal
         self._has_decoded = False
         self._compile()
 
@@ -56,7 +58,7 @@ class CFunction:
     ) -> int:
         rows = np.array(genes, np.float32 if code.input == "keys" else np.int32, order="C")
         scratch = np.empty(code.scratch_bytes // 8 + 1, np.int64)
-        fault, values = np.zeros(3, np.int64), np.empty(len(rows))
+        fault, values = np.zeros(3, np.int64), undecoded(len(rows), self._goal)
         addresses = [array.ctypes.data for array in (rows, code.data, scratch, values, fault)]
         arguments = [np.uint64(word).tobytes() for word in (rows.shape[1], *addresses)]
         # A pool for each call, since an executor's threads may all call this one function.
@@ -79,7 +81,8 @@ class CFunction:
     def _compile(self) -> None:
         compiler = working_compiler()
         files = [read_source(_ROW_KERNEL)]
-        source = join_program(read_source(HOST_DIALECT), files, {"DOUBLES": 1}, self._code)
+        dialect = read_source(HOST_DIALECT)
+        source = join_program(dialect, files, {"DOUBLES": 1}, self._code, self._goal)
         try:
             self._library = compiled(compiler, with_launchers(source), portable=True)
         except CompilerError as error:

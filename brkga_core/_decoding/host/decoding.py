@@ -11,6 +11,7 @@ import numpy as np
 
 from brkga_core._base.cores import usable_cores
 from brkga_core._base.errors import BrkgaError
+from brkga_core._base.goal import undecoded
 from brkga_core._base.keys import Array, Fitness, Keys
 
 from ..forms import HostCode
@@ -76,7 +77,7 @@ class HostRunner:
 
         Returns the fitness, and false if `should_halt` cut the work short and left NaN in it.
         """
-        fitness = np.full(len(keys), np.nan)
+        fitness = undecoded(len(keys), self._code.goal)
         return fitness, self.decode_into(fitness, keys, orders)
 
     def decode_into(self, fitness: Fitness, keys: Keys, orders: Array | None = None) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 
 from brkga_core._base.cores import usable_cores
 from brkga_core._base.errors import BackendError
+from brkga_core._base.goal import undecoded
 from brkga_core._base.keys import Array, Fitness, Keys
 from brkga_core._base.rounding import ceil_div
 
@@ -54,7 +55,7 @@ def _decode_share(token: str, code: bytes | None, keys: Keys) -> Reply:
             if isinstance(decoder, bytes):
                 _keep_decoder(token, decoder)
                 _cached[token] = decoder = pickle.loads(decoder)
-        written, fitness = keys.copy(), np.full(len(keys), np.nan)
+        written, fitness = keys.copy(), undecoded(len(keys), decoder.goal)
         # A thread of the search's own process stops once that is closed.
         if not decode_rows(decoder, written, None, fitness, lambda: token not in _cached):
             return None

@@ -40,7 +40,7 @@ class WorkerPool:
         self._returns = code.returns
         self._workers = workers
         self._shares = workers * (1 if code.batch else _SHARES_PER_WORKER)
-        self._share_rows = partial(SharedRows, capacity, n, code.input == "permutation")
+        self._share_rows = partial(SharedRows, capacity, n, code.input == "permutation", code.goal)
         self._shared = self._share_rows()
         self._parent = os.getpid()
         self._processes: dict[Connection, BaseProcess] = {}

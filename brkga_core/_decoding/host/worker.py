@@ -1,5 +1,6 @@
 """What runs inside a worker process, and what it shares with its parent."""
 
+import math
 import multiprocessing
 import os
 import pickle
@@ -16,6 +17,7 @@ import cloudpickle
 import numpy as np
 
 from brkga_core._base.errors import BackendError
+from brkga_core._base.goal import Goal, shape_of
 from brkga_core._base.keys import Array, Fitness, Keys
 
 from .rows import decode_rows
@@ -26,18 +28,19 @@ PARENTS_SIGNALS = signal.SIGINT, signal.SIGTERM  # workers leave these to it: it
 class SharedRows:
     """Rows in shared memory that has no name, and so cannot outlive the processes."""
 
-    def __init__(self, capacity: int, n: int, permutations: bool) -> None:
+    def __init__(self, capacity: int, n: int, permutations: bool, goal: Goal | None) -> None:
         self._n = n
+        self._fitness_shape = capacity, *shape_of(goal)
         self._keys = RawArray("f", capacity * n)
         self._orders = RawArray("i", (capacity if permutations else 1) * n)
-        self._fitness = RawArray("d", capacity)
+        self._fitness = RawArray("d", math.prod(self._fitness_shape))
         self._halted = RawArray("b", 1)
 
     def arrays(self) -> tuple[Keys, Array, Fitness]:
         """Views of the keys, the permutations and the fitness."""
         keys = np.ctypeslib.as_array(self._keys).reshape(-1, self._n)
         orders = np.ctypeslib.as_array(self._orders).reshape(-1, self._n)
-        return keys, orders, np.ctypeslib.as_array(self._fitness)
+        return keys, orders, np.ctypeslib.as_array(self._fitness).reshape(self._fitness_shape)
 
     def load(self, keys: Keys, orders: Array | None) -> None:
         """Put rows in place for the workers, with NaN for their fitness."""

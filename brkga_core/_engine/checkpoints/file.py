@@ -14,8 +14,9 @@ from brkga_core._base.errors import InputError
 from brkga_core._base.keys import Array
 from brkga_core._io.files import PathLike, replace_file
 
-VERSION = 2
-FIRST_VERSION = 1  # still written where it can hold the search, so that older releases open it
+# The oldest that can hold a search is written, so that older releases open it.
+FIRST_VERSION, WITH_MOVES, WITH_A_GOAL = 1, 2, 3
+VERSION = WITH_A_GOAL
 _MAGIC = b"BRKGACKP"
 _OPENING = struct.Struct("<8sIQ")  # the magic, the version, and the length of the header
 _DIGEST_BYTES = hashlib.sha256().digest_size

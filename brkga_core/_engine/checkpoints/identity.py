@@ -61,7 +61,9 @@ def _probe(search: Search) -> float | None:
     twice = keys.repeat(2, axis=0)
     islands = search.islands
     try:
-        fitness = islands.backend.decode(twice).fitness.tolist() if islands.has_backend else []
+        fitness = (
+            islands.backend.decode(twice).fitness[:, -1].tolist() if islands.has_backend else []
+        )
     except Halted:
         interrupts = search.halt_request.interrupts
         if interrupts.is_catching and interrupts.broke_in:  # the decoder may hang again

@@ -7,7 +7,7 @@ from typing import Any
 from brkga_core._settings.settings import FIELDS, STOPPING_RULES, Settings
 
 from ..stopping import rules_fired
-from .contents import stored_progress
+from .contents import stored_progress, stored_settings
 from .file import Checkpoint
 
 _OF_THE_BACKEND = ("device", "launch_shape")  # they mean nothing to another backend
@@ -21,7 +21,7 @@ def resumed_settings(saved: Checkpoint, n: int, chosen: Mapping[str, Any]) -> Se
         raise saved.error(f"it is of a different instance: {saved.header['n']} keys, and not {n}")
     changes = dict(chosen)
     _refuse_fixed_changes(saved, changes)
-    settings = _stored_settings(saved, changes.get("backend"))
+    settings = _for_backend(saved, changes.get("backend"))
     if any(rule in changes for rule in STOPPING_RULES):
         # A user who gives a new limit means to go on, so the limit that ended the run is lifted.
         for rule in rules_fired(settings, *stored_progress(saved)):
@@ -31,16 +31,15 @@ def resumed_settings(saved: Checkpoint, n: int, chosen: Mapping[str, Any]) -> Se
 
 
 def _refuse_fixed_changes(saved: Checkpoint, changes: Mapping[str, Any]) -> None:
-    stored = saved.header["settings"]
+    stored = vars(stored_settings(saved))
     for name, value in changes.items():
         if FIELDS[name].metadata["fixed"] and name not in _MAY_CHANGE and value != stored[name]:
             raise saved.error(f"it has {name} = {stored[name]}, which cannot change")
 
 
-def _stored_settings(saved: Checkpoint, new_backend: Any) -> Settings:
-    stored = dict(saved.header["settings"])
-    if new_backend not in (None, stored["backend"]):
-        stored = {name: value for name, value in stored.items() if name not in _OF_THE_BACKEND}
-    if isinstance(stored.get("bias_function"), list):  # JSON has no tuples
-        stored["bias_function"] = tuple(stored["bias_function"])
-    return Settings(**stored)
+def _for_backend(saved: Checkpoint, new_backend: Any) -> Settings:
+    stored = stored_settings(saved)
+    if new_backend in (None, stored.backend):
+        return stored
+    defaults: dict[str, Any] = {name: FIELDS[name].default for name in _OF_THE_BACKEND}
+    return replace(stored, **defaults)

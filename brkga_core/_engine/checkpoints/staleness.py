@@ -10,7 +10,7 @@ import numpy as np
 from brkga_core.backend import Population
 
 from ..agreement import agree
-from ..populations import best_of, joined
+from ..populations import joined, leaders_of
 from ..search import Search
 
 _MOST_SECONDS = 60.0  # for the test; or else
@@ -71,18 +71,24 @@ def _differ(search: Search, stored: Population, decoded: Population) -> bool:
     # A row that the decoder changes further, as a local search may, has a right to another fitness.
     is_telling = (stored.keys == decoded.keys).all(axis=1)
     if search.settings.prune_every:  # it may have been halted with some rows demoted
-        is_telling &= np.isfinite(stored.fitness)
+        is_telling &= np.isfinite(stored.fitness).all(axis=1)
     return bool((is_telling & ~agree(search, stored.fitness, decoded.fitness, True)).any())
 
 
 def _adopt(search: Search, populations: dict[int, Population], outside: Population | None) -> None:
     settings, progress = search.settings, search.progress
+    if search.hypervolume:
+        search.hypervolume.forget()
+        archives = search.islands.archives_held()
+        for rows in archives.values():
+            rows.fitness[:] = np.nan  # `outside` has them, with their fitness of today
+        search.islands.load_archives(archives)
     search.islands.replace(populations)
     search.islands.breed_by_moves(settings.breeds_by_moves)  # afresh: its ages are of old values
-    search.incumbent = incumbent = best_of([outside], 1, settings.maximize) if outside else None
+    search.incumbent = incumbent = leaders_of([outside], search.goal)
     progress.evaluations += settings.populations * settings.population_size
     progress.evaluations += len(outside.keys) if outside else 0
     progress.forget_the_best()
-    progress.observe(float(search.islands.wait()[-1]), search.seconds)
-    if incumbent:
-        progress.observe_overall(float(incumbent.fitness[0]), search.seconds)
+    search.observe(search.islands.wait()[-1])
+    if incumbent and not search.goal.is_pareto:  # whose hypervolume counts it already
+        progress.observe_overall(incumbent.fitness[0].tolist(), search.seconds)

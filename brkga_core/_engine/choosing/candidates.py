@@ -38,6 +38,12 @@ def cpus(settings: Settings, with_native: bool) -> Iterator[Device]:
 
 
 def open_on(kind: str | type[Backend], device: Device, setup: Setup) -> Backend:
+    if setup.goal and not backend_class(kind).knows_goals:
+        what = "several objectives" if setup.goal.objectives else "a violation of constraints"
+        raise InputError(
+            f"the {device.backend} backend ranks by one number, and not by {what}: "
+            "choose one of the built-in backends"
+        )
     try:
         return backend_class(kind)(replace(setup, device=device.index))
     except MemoryError as error:  # our estimate was too low

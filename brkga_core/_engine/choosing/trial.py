@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from brkga_core._base.draws import Draws, Purpose, random_keys
 from brkga_core._base.keys import Fitness
 from brkga_core._base.timing import SHORTEST_SECONDS
@@ -26,7 +24,7 @@ _SAMPLED_ROWS = 16
 
 class Timing(NamedTuple):
     rate: float  # chromosomes decoded in a second, in its fastest burst
-    extremes: Fitness  # of the generations that it has ended, which may be none
+    extremes: list[Fitness]  # of the generations that it has ended, which may be none
 
 
 class Trial:
@@ -54,7 +52,7 @@ class Trial:
                     self._deadline = min(self._deadline, time.perf_counter() + _SECONDS)
         finally:
             self._deadline = math.inf
-        return Timing(rate, np.array(extremes).reshape(-1, self.setup.populations, 2))
+        return Timing(rate, extremes)
 
     def sample(self, backend: Backend) -> Population:
         """The same few chromosomes decoded, for when no generation has ended in time."""

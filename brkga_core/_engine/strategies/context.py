@@ -4,13 +4,15 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from brkga_core._base.draws import Draws
+from brkga_core._base.goal import Goal
 from brkga_core._base.keys import Array, Fitness, Keys
+from brkga_core._base.ranking import beats, ranking
 from brkga_core._settings.settings import Settings
-from brkga_core.backend import Backend, Halted, Population, ranking
+from brkga_core.backend import Halted, Population
 
+from ..populations import leaders_of
+from ..wide_backend import WideBackend
 from .distance import MEASURES
 
 
@@ -19,7 +21,8 @@ class Context:
     """For one population in one generation."""
 
     settings: Settings
-    backend: Backend
+    goal: Goal
+    backend: WideBackend
     draws: Draws
     elites: int
     permutations: bool  # whether the decoder takes them
@@ -33,9 +36,7 @@ class Context:
         """Decode chromosomes on the backend, and count them."""
         decoded = self.backend.decode(keys)
         self.evaluations += len(keys)
-        row = self.best_first(decoded.fitness)[:1]
-        if self.best is None or self.beats(decoded.fitness[row[0]], self.best.fitness[0]):
-            self.best = Population(decoded.keys[row], decoded.fitness[row])
+        self.best = leaders_of([self.best, decoded], self.goal)
         return decoded
 
     def halt_if_due(self) -> None:
@@ -44,11 +45,11 @@ class Context:
             raise Halted(0, None)
 
     def best_first(self, fitness: Fitness) -> Array:
-        return ranking(fitness, self.settings.maximize)
+        return ranking(fitness, self.goal)
 
-    def beats(self, fitness: float, other: float) -> bool:
-        """Whether it is strictly better, in the order of the populations: any number beats NaN."""
-        return bool(self.best_first(np.array([other, fitness]))[0] == 1)
+    def beats(self, fitness: Fitness, other: Fitness) -> bool:
+        """Whether it is strictly better, as the populations rank; with fronts, if it dominates."""
+        return beats(fitness, other, self.goal)
 
     @property
     def measure(self) -> Callable[[Keys, Keys], Array]:

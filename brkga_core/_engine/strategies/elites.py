@@ -63,8 +63,9 @@ def prune(context: Context, population: Population) -> Population | None:
             demoted.append(rank)
     if not demoted:
         return None
-    worst = -np.inf if context.settings.maximize else np.inf
-    fitness[demoted] = np.nan if np.isnan(fitness[-1]) else worst  # or they might stay elites
+    violation = fitness[-1, 0]  # the greatest; and if that is NaN they need NaN, to be behind it
+    worst = [violation, *np.where(context.goal.maximize, -np.inf, np.inf)]
+    fitness[demoted] = np.nan if np.isnan(violation) else worst
     # Ties rank by slot, so the demoted move to the last slots, behind any that are infeasible.
     order = np.append(np.delete(np.arange(len(keys)), demoted), demoted)
     return Population(keys[order], fitness[order])

@@ -17,6 +17,7 @@ operators     by the types of their operands, with `items` for subscripts
 numbers       arithmetic, with `mathematics` for the math module
 attributes    with `construction` and `fields` for objects
 outcomes      `Outcome`
+returning     what the decoder may return
 intrinsics    those that the library is built on
 numpy         arrays
 """

@@ -1,6 +1,5 @@
 """Walk the call of the decoder itself."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,23 +7,19 @@ import numpy as np
 from brkga_core._base.keys import Array
 
 from ...forms import Input
-from ...outcome import Outcome
 from ..capture import first_line
-from ..places import Mismatch, Obstacle
+from ..places import Obstacle
 from ..typed import Value, Variable
-from ..types import GENES, INT, UNKNOWN, ArrayOf, Kind, Number, Word, between, describe, element_of
+from ..types import GENES, INT, ArrayOf, Kind, Word, between, element_of
 from . import intrinsics, mathematics
-from .attributes import attribute
-from .builder import ONE, ZERO
-from .classes import own_class
+from .builder import ONE
 from .numpy import reductions, shapes
 from .program import Program, Walk
+from .returning import NO_FITNESS, wide_fitness
 from .walker import Walker
 
 # Importing these, and so the rest, fills the table of primitives.
 __all__ = ["infer", "intrinsics", "mathematics", "reductions", "shapes"]
-
-_WHAT_TO_RETURN = "return one number, the fitness; or brkga.Outcome(fitness, solution=...)"
 
 
 def infer(
@@ -46,14 +41,14 @@ def infer(
                 copy = _own_keys if input == "keys" else _own_order
                 genes = walker.call(program.constant(copy, False), [genes], {})
             returned = walker.call(program.constant(function, False), [genes], bound)
-            return walker.split(returned, partial(_fitness, walker))
+            return wide_fitness(walker, returned)
         except Obstacle as obstacle:
             return walker.obstruct(obstacle)
 
     walk = walker.finish("decoder", [parameters], call)
     assert walk.function is not None
     if not walk.returns:  # it always raises
-        walk.function.result = ZERO
+        walk.function.result = NO_FITNESS
     return walk
 
 
@@ -63,12 +58,3 @@ def _own_keys(keys: Array) -> Array:
 
 def _own_order(order: Array) -> Array:
     return order.astype(np.int64)
-
-
-def _fitness(walker: Walker, result: Value) -> Value:
-    if issubclass(own_class(result.type), Outcome):
-        walker.program.returns_outcomes = True
-        return walker.split(attribute(walker, result, "fitness"), partial(_fitness, walker))
-    if not isinstance(result.type, Number) and result.type is not UNKNOWN:
-        raise Mismatch(f"the decoder returns {describe(result.type)}", _WHAT_TO_RETURN)
-    return result

@@ -1,4 +1,4 @@
-"""An `Outcome` in compiled code, which holds only its fitness."""
+"""An `Outcome` in compiled code, which holds only its fitness and its violation."""
 
 from collections.abc import Iterable
 from types import FunctionType
@@ -8,6 +8,7 @@ from ..library import dicts, iterators, syntax
 from ..places import Mismatch, Place
 from ..typed import Value
 from ..types import Composite, Reference, Static, Type, members_of
+from .builder import ZERO
 from .classes import is_one_shot, method_of, own_class
 from .context import Context, composite, primitive
 
@@ -21,11 +22,12 @@ class FeedsTheSearch(Exception):
 
 @primitive(Outcome, splits=False)
 def _outcome(context: Context, /, *given: Value, **named: Value) -> Value:
-    fitness = [*given, *(value for name, value in named.items() if name != "solution")]
-    if len(fitness) != 1 or not named.keys() <= {"fitness", "solution"}:
-        raise Mismatch("the arguments do not fit Outcome", "write Outcome(fitness, solution=...)")
+    fitness = [*given, *(value for name, value in named.items() if name == "fitness")]
+    if len(fitness) != 1 or not named.keys() <= {"fitness", "violation", "solution"}:
+        advice = "write Outcome(fitness, solution=...), with any violation= by its name too"
+        raise Mismatch("the arguments do not fit Outcome", advice)
     context.program.makes_outcomes = True
-    return composite(Outcome, fitness, ["fitness"])
+    return composite(Outcome, [*fitness, named.get("violation", ZERO)], ["fitness", "violation"])
 
 
 def check_omitted(variables: Iterable[Value], place: Place) -> None:

@@ -78,6 +78,7 @@ class Program:
         floats: Floats,
         checked: bool,
         keeps_solutions: bool,
+        objectives: int | None,
         needed: set[Place],
     ) -> None:
         """`needed` has the statements that seem only to feed a solution, and may do more."""
@@ -86,6 +87,7 @@ class Program:
         self.doubles = floats is not Floats.SINGLE
         self.checked = checked
         self.keeps_solutions = keeps_solutions
+        self.objectives = objectives
         self.makes_outcomes = self.returns_outcomes = False
         self.written: set[Hashable] = set()  # the origins of the arrays that the code changes
         self.taken_as_unwritten: set[Hashable] = set()

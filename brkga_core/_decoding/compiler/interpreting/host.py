@@ -30,7 +30,7 @@ def _plain(result: Any) -> Any:
     if type(result) is tuple:
         return tuple(map(_plain, result))
     if type(result) is Outcome:
-        return replace(result, fitness=_plain(result.fitness))
+        return replace(result, fitness=_plain(result.fitness), violation=_plain(result.violation))
     return result.item() if isinstance(result, np.generic) else result
 
 

@@ -126,23 +126,33 @@ class Printer:
         return [self.names[each.function] for each in statements if isinstance(each, typed.Call)]
 
     def _entry(self, decoder: typed.Function) -> str:
-        word = decoder.result.word.word
-        bits = "py_fitness_of_float" if word == Word.FLOAT else "brkga_bits_of_i64"
+        """The decoder gives a violation first, which a plain fitness has no room for."""
+        words = [each.word for each in decoder.result.words]
+        bits = [
+            f"{'py_fitness_of_float' if word == Word.FLOAT else 'brkga_bits_of_i64'}(r{at})"
+            for at, word in enumerate(words)
+        ]
         lines = [
             f"{ENTRY} {{",
             "py_heap heap = {scratch};",
             "PY_INTERLEAVE(heap);",
             *(["if (PY_LEADS) py_open(data, &heap);"] if self.memory.allocates else []),
-            f"{_C_TYPES[word]} fitness = 0;",
+            *(f"{_C_TYPES[word]} r{at} = 0;" for at, word in enumerate(words)),
             self._first_call(decoder),
             *(["py_close(data, &heap);"] if self.memory.allocates else []),
-            f"return {bits}(fitness);",
+            "#if BRKGA_WIDTH > 1",
+            f"const brkga_fitness fitness = {{{{{', '.join(bits)}}}}};",
+            "#else",
+            f"const brkga_fitness fitness = {{{{{bits[-1]}}}}};",
+            "#endif",
+            "return fitness;",
         ]
         return "\n  ".join(lines) + "\n}\n"
 
     def _first_call(self, decoder: typed.Function) -> str:
         context = "data, &heap, fault, PY_TEAM" if self._team else "data, &heap, fault"
-        call = f"{self.names[decoder]}({context}, (py_address)genes, n, &fitness)"
+        results = ", ".join(f"&r{at}" for at in range(len(decoder.result.words)))
+        call = f"{self.names[decoder]}({context}, (py_address)genes, n, {results})"
         if self._team:
             return f"PY_AS_A_TEAM({call}, {self.names[self._team.worker]}({context}));"
         return f"{call};"
