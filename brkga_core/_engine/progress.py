@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from brkga_core._base.goal import Goal, Standing, Value, row_text, value_of
+from brkga_core._base.goal import Goal, Standing, Value, has_violations, row_text, value_of
 from brkga_core._base.keys import Array, Fitness
 
 from .result import History
@@ -116,7 +116,7 @@ class Progress:
 
     def restore(self, seconds: Array, standings: Fitness, best: Standing) -> None:
         """Take over the history of a saved search, and its best."""
-        has_violation = bool((standings[:, 0] > 0).any())
+        has_violation = has_violations(standings)
         self._records = records = np.zeros(len(seconds), self._record_type(has_violation))
         records["generation"], records["seconds"] = np.arange(len(seconds)), seconds
         records["fitness"] = standings[:, 1:].reshape(records["fitness"].shape)
