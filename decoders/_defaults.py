@@ -34,6 +34,8 @@ def with_room(request: Request, n: int, starts: int) -> Request:
 
     Those of the `memetic` decoders leave little room: they have few chromosomes, or many elites.
     """
+    if not {"population_size", "elites"} <= request.defaults.keys():
+        return request  # a subclass has put a method of its own in their place
     size, usual = request.defaults["population_size"], request.defaults["elites"]
     for doublings, elites in product(range(_MOST_DOUBLINGS), (usual, _FEW_ELITES)):
         with suppress(InputError):  # if nothing helps, the run itself reports it

@@ -257,6 +257,10 @@ def _is_built_in(problem: type[Problem]) -> bool:
     return problem.__module__.startswith("brkga_core.")
 
 
+def _is_or_extends_built_in(problem: type[Problem]) -> bool:
+    return any(_is_built_in(base) for base in problem.__mro__ if base is not Problem)
+
+
 def defines(problem: type[Problem], *hooks: str) -> bool:
     """Whether it has its own version of any of these."""
     return any(
@@ -321,7 +325,7 @@ def solve_instance(
     starts = [point for answer in initial for point in answer.points]
     keys: Any = [_keys_of(instance, method, name, answer) for answer in starts] or None
     request = replace(request, defaults=method.defaults, initial=keys, instance_identity=identity)
-    if name == "memetic" and _is_built_in(type(instance)):
+    if name == "memetic" and _is_or_extends_built_in(type(instance)):
         request = with_room(request, method.n, len(starts))
     if request.resolve(method.n).maximize != method.defaults["maximize"]:
         raise InputError(f"maximize cannot be changed for {kind_of(type(instance))}")

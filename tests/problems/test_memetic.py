@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 import brkga_core as brkga
 from brkga_core._decoding.compiler.interpreting.host import on_host
-from brkga_core.decoders import Verdict, _chance, _parents
+from brkga_core.decoders import Method, Verdict, _chance, _parents
 from brkga_core.decoders.cover import Cover, core
 from brkga_core.decoders.cvrp import Cvrp, successors
 from brkga_core.decoders.dls import Dls
@@ -233,3 +233,17 @@ def test_the_defaults_make_room_for_what_is_asked_for(native):
     assert instance.solve(mutants=0.8, **quick).evaluations == usual.evaluations
     with pytest.raises(brkga.InputError, match="no room to breed in a population_size of 20"):
         instance.solve(elites=25, population_size=20, **quick)
+
+
+def test_a_subclass_inherits_that_room_and_may_have_a_method_of_its_own(native):
+    class Mine(Cvrp):
+        pass
+
+    class MineWithItsOwn(Cvrp):
+        def make_method(self, name):
+            return Method(lambda keys: float(keys.sum()), 3, defaults={"population_size": 40})
+
+    quick = {"elites": 25, "generations": 0, "seed": 1}
+    ours = Cvrp.generate(3, seed=1).solve(**quick, **native)
+    assert Mine.generate(3, seed=1).solve(**quick, **native).evaluations == ours.evaluations
+    assert MineWithItsOwn.generate(3, seed=1).solve(**quick).evaluations == 40
