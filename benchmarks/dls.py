@@ -1,5 +1,7 @@
 """Divisible load scheduling, on generated instances of the published kinds."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from itertools import permutations, product
@@ -11,7 +13,7 @@ from brkga_core.decoders import Problem
 from brkga_core.decoders.dls import Dls
 
 from ._answers import checked, mean_fitness, solved
-from ._harness import Options, main, seeds_of, table
+from ._harness import BUILD, Options, main, seeds_of, table
 
 _LOW, _HIGH = (1, 101), (1000, 100_001)  # the published ranges of each time
 _EQUAL = 1e-9  # relative; makespans that differ by less differ by rounding
@@ -21,37 +23,42 @@ def default(options: Options) -> None:
     """The default decoder beside `single`, seed for seed. Times are where one round is best."""
 
     def row(workers: int) -> list[object]:
-        runs = [_both(each, options, s) for each in _of_size(workers) for s in seeds_of(options)]
-        ratios, rounds, searches, calls = np.transpose(runs)
+        runs = [_both(*each, options, s) for each in _of_size(workers) for s in seeds_of(options)]
+        rounds, ratios, *times = np.transpose(runs)
         counts = np.sum(ratios < 1 - _EQUAL), np.sum(ratios > 1 + _EQUAL)
-        slowest = (f"{each[rounds == 1].max():.2f}" for each in (searches, calls))
-        return [workers, len(runs), *counts, f"{ratios.max():.5f}", *slowest]
+        return [workers, len(runs), *counts, *(f"{each[rounds == 1].max():.1f}" for each in times)]
 
-    header = "workers", "runs", "better", "worse", "worst makespan / single's"
-    table((*header, "worst search time", "worst whole call"), map(row, (10, 20, 40, 80, 160, 320)))
+    header = "workers", "runs", "better", "worse", "search", "call of solve", "command"
+    table(header, map(row, (10, 20, 40, 80, 160, 320)))
 
 
-def _of_size(workers: int) -> Iterator[Problem]:
+def _of_size(workers: int) -> Iterator[tuple[Problem, int]]:
     random = np.random.default_rng(workers)
     kinds = list(product((_LOW, _HIGH), repeat=3))
     loads = random.choice([100, 200, 400, 800, 1600, 3200], len(kinds)).tolist()
     if workers == 320:
         kinds, loads = [((100, 100_001), _LOW, (200, 501))] * 3, [10_000] * 3
     for ranges, load in zip(kinds, loads, strict=True):
-        yield Dls(*(random.integers(*each, workers) for each in ranges), load=load)
+        yield Dls(*(random.integers(*each, workers) for each in ranges), load=load), load
 
 
-def _both(instance: Problem, options: Options, seed: int) -> tuple[float, ...]:
-    """The default's makespan, rounds, search time and whole time; all but the rounds as ratios."""
-    results, calls = [], []
-    for decoder in None, "single":
+def _both(instance: Problem, load: int, options: Options, seed: int) -> list[float]:
+    """The default's rounds; then its makespan and its three times, over those of `single`."""
+    instance.write(file := BUILD / "workers.csv")
+    command = [sys.executable, "-m", "brkga_core", "solve", "dls", str(file), f"--load={load}"]
+    command += [f"--backend={options.backend}", f"--seed={seed}"]
+
+    def measure(decoder: str) -> list[float]:
         settings = {"decoder": decoder, "backend": options.backend, "seed": seed}
         instance.solve(generations=0, **settings)  # so that neither waits for the C compiler
         began = time.perf_counter()
-        results.append(checked(instance, **settings))
-        calls.append(time.perf_counter() - began)
-    (ours, single), rounds = results, len(results[0].solution["loads"])
-    return ours.fitness / single.fitness, rounds, ours.seconds / single.seconds, calls[0] / calls[1]
+        result = checked(instance, **settings)
+        called = time.perf_counter()
+        subprocess.run([*command, f"--decoder={decoder}"], check=True, capture_output=True)
+        times = result.seconds, called - began, time.perf_counter() - called
+        return [len(result.solution["loads"]), result.fitness, *times]
+
+    return list(np.divide(measure(Dls.decoders[0]), measure("single")))  # which has one round
 
 
 def rivals(options: Options) -> None:

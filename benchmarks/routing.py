@@ -16,6 +16,7 @@ from brkga_core.decoders.tsp import Tsp
 from ._answers import checked, gap, median_seconds, solved
 from ._harness import Options, best_known, main, public, python_with, seeds_of, table
 
+_FIXED_EDGES = {"linhp318": 3869}  # their length, which the published optimum leaves out
 _CVRP_SECONDS = {"X-n101-k25": 15, "X-n219-k73": 15, "X-n251-k28": 15, "X-n1001-k43": 60}
 _CORES = 2  # that we get; PyVRP uses one, and gets as many times the seconds
 _PYVRP = """
@@ -35,7 +36,8 @@ def tsp(options: Options) -> None:
     def row(file: Path) -> list[str]:
         limit = 120 if _size(file) > 10_000 else 60 if _size(file) > 2000 else None
         results = solved(Tsp.read(file), options, time_limit=limit)
-        return [file.stem, gap(results, best_known(f"tsp/{file.name}")), median_seconds(results)]
+        optimum = best_known(f"tsp/{file.name}") + _FIXED_EDGES.get(file.stem, 0)
+        return [file.stem, gap(results, optimum), median_seconds(results)]
 
     files = (file for file in public("tsp").glob("*tsp") if options.only in file.name)
     table(("instance", "gap", "seconds"), map(row, sorted(files, key=_size)))
