@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-import brkga_core as brkga
 from brkga_core._base.keys import Array
 from brkga_core.decoders.cvrp import Cvrp
 from brkga_core.decoders.tsp import Tsp
@@ -41,10 +40,9 @@ def evolution(options: Options) -> None:
 def strategies(options: Options) -> None:
     """The tour of a generated 100-city instance after 1 s of `plain`: mean and standard error."""
     points = np.random.default_rng(1).integers(0, 10_000, (100, 2))
-    method = Tsp(points, metric="EUC_2D").method("plain")
-    common = {**method.defaults, "backend": options.backend, "time_limit": 1}
+    instance = Tsp(points, metric="EUC_2D")
     hints = {
-        "initial, a nearest-neighbour tour": {"initial": [_nearest_neighbour(points)]},
+        "initial, a nearest-neighbour tour": {"initial": [{"tour": _nearest_neighbour(points)}]},
         "improve, the best 2-opt move, every 50": {
             "improve": lambda tour: _two_opt_move(points, tour),
             "improve_every": 50,
@@ -53,7 +51,7 @@ def strategies(options: Options) -> None:
 
     def row(label: str, settings: dict[str, Any]) -> list[str]:
         results = [
-            brkga.solve(method.decoder, method.n, seed=seed, **common, **settings)
+            instance.solve("plain", backend=options.backend, time_limit=1, seed=seed, **settings)
             for seed in seeds_of(options)
         ]
         lengths = [result.fitness for result in results]
