@@ -31,6 +31,7 @@ def checkpoints(options: Options) -> None:
 
     def row(n: int) -> list[str]:
         method, file = Tsp.generate(n, seed=1).method("plain"), BUILD / "run.ckpt"
+        file.unlink(missing_ok=True)  # or it would be kept under another name
         settings = {**method.defaults, "backend": options.backend, "time_limit": 30}
         save, spent = Saver.save, []
 
