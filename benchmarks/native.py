@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from multiprocessing import get_context
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -40,14 +41,16 @@ def compilers(options: Options) -> None:
 
 
 def startup(options: Options) -> None:
-    """Wall time of `brkga solve` on 20 places, with an empty cache and a full one; medians."""
+    """Wall time of `brkga solve` on 20 places, with an empty cache / a full one; medians."""
+    names = "gcc", "clang", "zig"
 
-    def row(problem: str, name: str) -> list[str]:
-        turns = [_cold_and_warm(problem, _COMPILERS[name]) for _ in seeds_of(options)]
-        return [problem, name, *(f"{median(each):.2f}" for each in zip(*turns, strict=True))]
+    def cell(problem: str, decoder: str, name: str) -> str:
+        turns = [_cold_and_warm(problem, decoder, _COMPILERS[name]) for _ in seeds_of(options)]
+        return " / ".join(f"{median(each):.1f}" for each in zip(*turns, strict=True))
 
-    rows = (row(problem, name) for problem in ("tsp", "cvrp") for name in ("gcc", "clang", "zig"))
-    table(("problem", "compiler", "first, s", "later, s"), rows)
+    pairs = product(("tsp", "cvrp"), ("local-search", "memetic"))
+    rows = ([*pair, *(cell(*pair, name) for name in names)] for pair in pairs)
+    table(("problem", "decoder", *names), rows)
 
 
 def sharing(options: Options) -> None:
@@ -75,10 +78,11 @@ def _seconds_a_generation(case: Case) -> float:
     return result.seconds / result.generations
 
 
-def _cold_and_warm(problem: str, compiler: str) -> tuple[float, float]:
+def _cold_and_warm(problem: str, decoder: str, compiler: str) -> tuple[float, float]:
     file = BUILD / f"{problem}20.txt"
     problem_class(problem).generate(20, seed=1).write(file)
     command = [sys.executable, "-m", "brkga_core", "solve", problem, file, "--seed", "1"]
+    command += ["--decoder", decoder]
     with TemporaryDirectory() as cache:
 
         def seconds() -> float:

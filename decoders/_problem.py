@@ -86,7 +86,7 @@ class Verdict:
 class Problem(ABC):
     """An instance of a problem. A subclass defines `parse` and `make_method`, and may do more."""
 
-    #: The names of its decoders; the first is the default.
+    #: The names of its decoders; the first is the default, but for a small `Tsp` or `Cvrp`.
     decoders: ClassVar[Sequence[str]] = ("default",)
     #: The keywords of `parse`, which are also the problem's own flags.
     options: ClassVar[Options] = {}
@@ -155,6 +155,10 @@ class Problem(ABC):
     def conventions(self) -> dict[str, Any]:
         """What a cost depends on that the instance's file does not say; by default, its options."""
         return dict(self._read_from.get("options", {}))
+
+    def _instead_of_memetic(self) -> str | None:
+        """The default decoder of an instance that is too small to repay the start of `memetic`."""
+        return None
 
     # What callers use.
 
@@ -278,13 +282,19 @@ def can_check(instance: Problem) -> bool:
 
 
 def decoder_name(instance: Problem, given: str | None, request: Request | None = None) -> str:
-    """As its class spells it. By default it is that of the request's checkpoint, or the first."""
+    """As its class spells it. By default it is that of the request's checkpoint, if any."""
     if given is None and request and request.resume:
         given = stored_identity(request.resume).get("decoder")
     names = {name.lower(): name for name in instance.decoders}
     if given is not None and str(given).lower() not in names:
         raise unknown(f"{kind_of(type(instance))} decoder", given, instance.decoders)
-    return instance.decoders[0] if given is None else names[str(given).lower()]
+    return _default_decoder(instance) if given is None else names[str(given).lower()]
+
+
+def _default_decoder(instance: Problem) -> str:
+    """A subclass of a built-in problem may list other decoders than it does."""
+    first, quicker = instance.decoders[0], instance._instead_of_memetic()  # noqa: SLF001
+    return quicker if first == "memetic" and quicker and quicker in instance.decoders else first
 
 
 def note_source(
@@ -352,7 +362,7 @@ def _identity(
     if not (file_digest or defines(problem, "text")):
         return None
     saved = stored_identity(request.resume) if request.resume else {}
-    name = (decoder or saved.get("decoder") or instance.decoders[0]).lower()
+    name = (decoder or saved.get("decoder") or _default_decoder(instance)).lower()
     # A user's code may change, so "class" has a resumed run decode its chromosomes again.
     is_ours = _is_built_in(problem)
     owner = {"problem": kind_of(problem)} if is_ours else {"class": problem.__name__, **named_as}

@@ -194,7 +194,7 @@ def _add_own_flags(own: ArgumentParser, problem: type[Problem]) -> None:
 
 def _add_decoder(own: ArgumentParser, problem: type[Problem] | None) -> None:
     listed = _literal(", ".join(problem.decoders)) if problem else "by problem"
-    own.add_argument("--decoder", metavar="NAME", help=f"{listed}; the first by default")
+    own.add_argument("--decoder", metavar="NAME", help=f"{listed}; the first is the usual default")
 
 
 def _add_json(own: ArgumentParser) -> None:

@@ -13,7 +13,7 @@ def nearest(distances: Distances, count: int, first: int = 0) -> Array:
     """For each place, the nearest others, from place number `first` on, nearest first."""
     n = len(distances)
     count = max(0, min(count, n - first - 1))
-    if distances.matrix is not None or n <= _MOST_TO_COMPARE:
+    if _compares_all_pairs(distances):
         others = np.arange(first, n)
         rows = [first + _least(distances.between(place, others), count + 1) for place in range(n)]
         found = np.array(rows)
@@ -28,7 +28,7 @@ def nearest(distances: Distances, count: int, first: int = 0) -> Array:
 def spread_out(distances: Distances, count: int) -> Array:
     """As `nearest`, but with Delaunay neighbours first, so that clusters reach one another."""
     near = nearest(distances, count)
-    if distances.matrix is not None or len(near) <= _MOST_TO_COMPARE or len(distances.axes) > 2:
+    if _compares_all_pairs(distances) or len(distances.axes) > 2:
         return near
     from scipy.spatial import Delaunay, QhullError
 
@@ -48,6 +48,34 @@ def spread_out(distances: Distances, count: int) -> Array:
     order = np.lexsort((distances.between(sources, targets), not_delaunay, sources))
     kept = np.searchsorted(sources, places)[:, None] + np.arange(count)
     return _by_distance(distances, targets[order][kept])
+
+
+def all_around(distances: Distances, count: int) -> Array:
+    """As `spread_out`, but clusters also reach one another in a matrix, or among few places."""
+    near = spread_out(distances, count)
+    if not _compares_all_pairs(distances):
+        return near
+    for place, row in enumerate(near):
+        first = _one_in_each_direction(distances, place, count // 2)
+        row[:] = list(dict.fromkeys([*first, *row]))[: len(row)]
+    return _by_distance(distances, near)
+
+
+def _one_in_each_direction(distances: Distances, place: int, most: int) -> list[int]:
+    """Each place that is taken hides those that lie behind it: they are nearer to it."""
+    places = np.arange(len(distances))
+    lengths = distances.between(place, places).astype(np.float64)
+    lengths[(places == place) | (lengths == 0)] = np.inf  # its duplicates lie in no direction
+    taken: list[int] = []
+    while len(taken) < most and lengths.min() < np.inf:
+        taken.append(int(lengths.argmin()))
+        is_behind = distances.between(taken[-1], places) < lengths
+        lengths[is_behind | (places == taken[-1])] = np.inf
+    return taken
+
+
+def _compares_all_pairs(distances: Distances) -> bool:
+    return distances.matrix is not None or len(distances) <= _MOST_TO_COMPARE
 
 
 def _least(values: Array, count: int) -> Array:

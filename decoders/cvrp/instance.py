@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_CLIENTS_IN_PYTHON = 2000  # CPython cuts so many into routes in about 0.2 s
+_FEW_CLIENTS = 20  # up to which `local-search` finds the plans of `memetic`, and starts sooner
 
 
 @public("brkga_core.decoders.cvrp")
@@ -221,6 +222,9 @@ class Cvrp(Problem):
         if fleet.service.any():
             text += formats.by_node("SERVICE_TIME_SECTION", fleet.service[self._swap])
         return f"{text}DEPOT_SECTION\n{self._depot + 1}\n-1\nEOF\n"
+
+    def _instead_of_memetic(self) -> str | None:
+        return "local-search" if len(self._distances) - 1 <= _FEW_CLIENTS else None
 
     def make_method(self, name: str) -> Method:
         return self._method(name, counts_vehicles=False)

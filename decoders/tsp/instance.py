@@ -22,6 +22,7 @@ from .._routing.checking_distances import path_length, visit_faults, with_legs
 from .._routing.distances import Distances
 from .._routing.doubts import doubt_distances
 from .._routing.drawing import draw_routes
+from .._routing.neighbours import all_around, spread_out
 from .._routing.tables.itinerary import itinerary_rows
 from .._routing.tsplib import write_tsplib
 from .._solution_files import or_json
@@ -39,6 +40,9 @@ from .plain import plain_decoder
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Up to so many cities, `local-search` finds the tours of `memetic`, and starts sooner.
+_FEW_CITIES, _FEW_IF_DIRECTED = 50, 10
 
 
 @public("brkga_core.decoders.tsp")
@@ -110,13 +114,17 @@ class Tsp(Problem):
         text = write_tsplib(self.name, kind, self._distances)
         return f"{text}{formats.fixed_edges_text(self._fixed_edges)}EOF\n"
 
+    def _instead_of_memetic(self) -> str | None:
+        few = _FEW_CITIES if self._distances.symmetric else _FEW_IF_DIRECTED
+        return "local-search" if len(self._distances) <= few else None
+
     def make_method(self, name: str) -> Method:
         distances = self._distances
         n, directed = len(distances), not distances.symmetric
         if name == "plain":
             return self._plain_through_fixed_edges() if len(self._fixed_edges) else self._plain()
-        cities = local_search.cities_of(distances, self._fixed_edges)
         if name == "memetic" and n <= MOST_ENTRIES:
+            cities = local_search.cities_of(distances, self._fixed_edges, all_around)
             defaults, kicks = memetic.effort_for(n)
             return Method(
                 memetic.improved_length.bind(cities=cities, kicks=kicks),
@@ -125,6 +133,7 @@ class Tsp(Problem):
                 defaults,
                 lambda solution: memetic.keys_of(solution["tour"]),
             )
+        cities = local_search.cities_of(distances, self._fixed_edges, spread_out)
         return Method(
             local_search.improved_length.bind(cities=cities),
             2 * n,

@@ -1,6 +1,6 @@
 """The `local-search` decoder: join the edges that the keys name into a tour, and apply 3-opt."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from .._routing import edge_keys
 from .._routing.distances import Distances
 from .._routing.edge_keys import NONE, Paths, append_path, can_start, named, near_start
 from .._routing.metric import distance
-from .._routing.neighbours import spread_out
 from .fixed_edges import fixed_paths, join_all
 from .three_opt import Cities, Tour, improve, step, wake
 
@@ -79,8 +78,10 @@ def _nearest_start(cities: Cities, starts: Array, taken: Array, last: int) -> tu
     return nearest, left
 
 
-def cities_of(distances: Distances, fixed_edges: Array) -> Cities:
-    near = spread_out(distances, _NEIGHBOURS)
+def cities_of(
+    distances: Distances, fixed_edges: Array, neighbours: Callable[[Distances, int], Array]
+) -> Cities:
+    near = neighbours(distances, _NEIGHBOURS)
     places = np.arange(len(near))
     near_cost = distances.between(places[:, None], near.astype(np.int64)).astype(np.float64)
     # Without a table, the distances from one city are enough for their scale.

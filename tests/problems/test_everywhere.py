@@ -61,7 +61,7 @@ def test_numpy_with_a_compiler_finds_the_same_answer(problem, request):
     instance = small_instance(problem)
     wanted = interpreted(problem, instance.decoders[0])
     request.getfixturevalue("numpy_compiles")
-    assert account(instance.solve(**SMALL, **HOST)) == wanted
+    assert account(instance.solve(instance.decoders[0], **SMALL, **HOST)) == wanted
 
 
 @pytest.mark.parametrize("problem", ["tsp", "cvrp", "cover"])

@@ -5,7 +5,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import distance_matrix
 
 import brkga_core as brkga
 from brkga_core._decoding.compiler.interpreting.host import on_host
@@ -74,7 +76,7 @@ def test_edge_assembly_mends_the_faults_of_each_tour_with_the_other():
         [23, 24, 25, 20, 21, 22],
         theirs[49:39:-1],
     )
-    cities = instance.method().decoder.bound_data["cities"]
+    cities = instance.method("memetic").decoder.bound_data["cities"]
     on_host(edge_assembly.take_better_edges)(cities, ours, theirs, chance(1))
     assert edges(ours.tolist(), False) == edges(list(range(60)), False)
 
@@ -88,7 +90,7 @@ def test_edge_assembly_of_any_two_tours_gives_a_tour_and_mostly_a_shorter(direct
         instance = Tsp(matrix=matrix if directed else matrix + matrix.T)
         ours, theirs = (random.permutation(30).astype(np.uint32) for _ in range(2))
         before = instance.check({"tour": ours})
-        cities = instance.method().decoder.bound_data["cities"]
+        cities = instance.method("memetic").decoder.bound_data["cities"]
         on_host(edge_assembly.take_better_edges)(cities, ours, theirs, chance(seed))
         after = instance.check({"tour": ours})
         assert after.feasible
@@ -103,14 +105,78 @@ def test_tiny_tours_are_optimal(directed):
         matrix = np.random.default_rng(n).integers(1, 100, (n, n))
         instance = Tsp(matrix=matrix if directed else matrix + matrix.T)
         best = min(instance.check({"tour": [0, *rest]}).cost for rest in permutations(range(1, n)))
-        result = instance.solve(target=best, generations=30, seed=1, **HOST)
+        result = instance.solve("memetic", target=best, generations=30, seed=1, **HOST)
         assert instance.check(result.solution) == Verdict(result.fitness, []) == Verdict(best, [])
+
+
+def towns(seed, count):
+    """Clusters with more cities than a city has neighbours."""
+    random = np.random.default_rng(seed)
+    centres = np.repeat(random.integers(0, 10_000, (count, 2)), 15, axis=0)
+    return centres + random.integers(-100, 100, centres.shape)
+
+
+@pytest.mark.parametrize("as_matrix", [False, True])
+def test_the_neighbours_of_clusters_reach_one_another(as_matrix):
+    points = np.repeat(towns(1, 8), [12] + [1] * 119, axis=0)  # one of them 12 times over
+    instance = Tsp(matrix=distance_matrix(points, points)) if as_matrix else Tsp(points)
+    near = instance.method("memetic").decoder.bound_data["cities"].near
+    assert all(len({city, *row}) == 11 for city, row in enumerate(near.tolist()))
+    links = coo_array((np.ones(near.size), (np.repeat(range(len(near)), 10), near.ravel())))
+    assert connected_components(links)[0] == 1
+    assert (near[:12] >= 12).any(axis=1).all()
+
+
+@pytest.mark.xdist_group("tsp")
+def test_tours_of_clusters_are_as_short_as_those_of_the_local_search(native):
+    for seed in range(6):
+        instance = Tsp(towns(seed, 5), metric="EUC_2D")
+        ours, other = (instance.solve(name, seed=1, **native) for name in Tsp.decoders[:2])
+        assert ours.fitness <= other.fitness
+
+
+def one_way(n):
+    return Tsp(matrix=np.random.default_rng(1).integers(1, 100, (n, n)))
+
+
+class OnlyMemetic(Tsp):
+    decoders = ("memetic", "plain")
+
+
+class PlainFirst(Tsp):
+    decoders = ("plain", *Tsp.decoders[:2])
+
+
+@pytest.mark.parametrize(
+    ("instance", "default"),
+    [
+        (Tsp.generate(50, seed=1), "local-search"),
+        (Tsp.generate(51, seed=1), "memetic"),
+        (one_way(10), "local-search"),
+        (one_way(11), "memetic"),
+        (Cvrp.generate(20, seed=1), "local-search"),
+        (Cvrp.generate(21, seed=1), "memetic"),
+        (OnlyMemetic.generate(5, seed=1), "memetic"),
+        (PlainFirst.generate(5, seed=1), "plain"),
+    ],
+)
+def test_a_small_instance_gets_the_decoder_that_starts_sooner(instance, default):
+    lengths = {name: instance.method(name).n for name in instance.decoders}
+    assert [name for name, n in lengths.items() if n == instance.method().n] == [default]
+
+
+@pytest.mark.parametrize("decoder", [None, "memetic"])
+def test_a_small_instance_resumes_with_the_decoder_that_it_had(decoder, tmp_path):
+    instance, file = Tsp.generate(6, seed=1), tmp_path / "run.ckpt"
+    instance.solve(decoder, generations=1, seed=1, checkpoint=file, **HOST)
+    resumed = instance.solve(resume=file, generations=2, **HOST)
+    assert len(resumed.keys) == instance.method(decoder).n
 
 
 def test_of_two_plans_the_cheaper_routes_are_taken_on_each_side():
     east = [[1, 0], [2, 0], [2, 1], [1, 1]]
     instance = Cvrp([[0, 0], *east, *np.negative(east)], demands=[0] + [1] * 8, capacity=4)
-    fleet = instance.method().decoder.bound_data["roads"].fleet
+    fleet = instance.method("memetic").decoder.bound_data["roads"].fleet
     ours, theirs, broken = (
         on_host(successors.priced)(fleet, successors.successors_in(routes, 9))
         for routes in (
@@ -165,7 +231,7 @@ def test_columns_that_are_priced_out_change_nothing(native):
     covering, allowed = LinearConstraint(matrix, 1), Bounds(0, is_allowed.astype(float))
     exact = milp(costs / 7, integrality=1, bounds=allowed, constraints=covering).fun
     instance = Cover(np.where(is_allowed, costs / 7, 1e15), csr_array(matrix))
-    assert instance.method().decoder.bound_data["core"].costs.max() < 1e15
+    assert instance.method("memetic").decoder.bound_data["core"].costs.max() < 1e15
     assert instance.solve(generations=5, seed=1, **native).fitness == pytest.approx(exact)
 
 
@@ -201,7 +267,7 @@ def test_where_one_round_is_best_the_default_is_as_good_as_single(seed, native):
 def test_any_way_of_breeding_leaves_true_costs(kind, native):
     """These mix more than two parents, or damage the keys."""
     instance = kind.generate(40, seed=1)
-    method = instance.method()
+    method = instance.method("memetic")
     for settings in (
         {"selection": "moves"},
         {"parents": 4, "elite_parents": 2, "shake_after": 1, "shake_strength": 300},
@@ -224,7 +290,7 @@ def test_a_given_solution_is_never_made_worse(kind, native):
 
 
 def test_the_defaults_make_room_for_what_is_asked_for(native):
-    instance, quick = Cvrp.generate(3, seed=1), {"generations": 0, "seed": 1, **native}
+    instance, quick = Cvrp.generate(21, seed=1), {"generations": 0, "seed": 1, **native}
     usual = instance.solve(**quick)
     assert usual.evaluations == instance.method().defaults["population_size"]
     assert instance.solve(elites=25, mutants=25, **quick).evaluations > 50
@@ -244,6 +310,6 @@ def test_a_subclass_inherits_that_room_and_may_have_a_method_of_its_own(native):
             return Method(lambda keys: float(keys.sum()), 3, defaults={"population_size": 40})
 
     quick = {"elites": 25, "generations": 0, "seed": 1}
-    ours = Cvrp.generate(3, seed=1).solve(**quick, **native)
-    assert Mine.generate(3, seed=1).solve(**quick, **native).evaluations == ours.evaluations
-    assert MineWithItsOwn.generate(3, seed=1).solve(**quick).evaluations == 40
+    ours = Cvrp.generate(21, seed=1).solve(**quick, **native)
+    assert Mine.generate(21, seed=1).solve(**quick, **native).evaluations == ours.evaluations
+    assert MineWithItsOwn.generate(21, seed=1).solve(**quick).evaluations == 40

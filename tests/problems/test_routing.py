@@ -107,11 +107,12 @@ def test_split_is_the_best_of_all_cuts_and_greedy_cuts_late(directed, limited):
 
 @pytest.mark.parametrize(("directed", "limited"), list(product([False, True], repeat=2)))
 @pytest.mark.parametrize("clients", [1, 2, 5])
-def test_small_fleets_are_optimal(clients, directed, limited):
+@pytest.mark.parametrize("decoder", ["memetic", "local-search"])
+def test_small_fleets_are_optimal(clients, directed, limited, decoder):
     instance, cost = small_fleet(clients, clients, directed, limited)
     orders = permutations(range(1, clients + 1))
     best = min(cost(routes) for order in orders for routes in all_splits(order))
-    result = instance.solve(target=best, generations=30, seed=1, **HOST)
+    result = instance.solve(decoder, target=best, generations=30, seed=1, **HOST)
     assert result.fitness == best == cost(result.solution["routes"])
 
 

@@ -69,7 +69,8 @@ def test_the_fixed_edge_of_linhp318_counts(instances, native):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_small_fleets_with_every_rule_are_optimal(seed):
+@pytest.mark.parametrize("decoder", ["memetic", "local-search"])
+def test_small_fleets_with_every_rule_are_optimal(seed, decoder):
     """Heavy clients lie far apart, and the depot is near all, so more vehicles would be cheaper."""
     random, depot = np.random.default_rng(seed), seed % 6
     matrix = random_matrix(seed, 6, directed=seed % 2) * 10
@@ -87,7 +88,7 @@ def test_small_fleets_with_every_rule_are_optimal(seed):
     best = min(cost for cost, routes in zip(costs, plans, strict=True) if len(routes) <= 2)
     assert min(costs) < best
     instance = Cvrp(matrix=matrix, demands=tenths / 10, capacity=3.3, depot=depot, vehicles=2)
-    result = instance.solve(target=best, generations=60, seed=1, **HOST)
+    result = instance.solve(decoder, target=best, generations=60, seed=1, **HOST)
     assert result.solution["routes"] in plans
     assert instance.check(result.solution) == brkga.decoders.Verdict(best, [])
     assert result.fitness == best
@@ -246,17 +247,19 @@ def test_the_command_exits_with_3_if_the_fleet_is_too_small(brkga_command, tmp_p
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_front_of_vehicles_and_distance_is_that_of_all_plans(seed, native):
+@pytest.mark.parametrize("decoder", ["memetic", "local-search"])
+def test_the_front_of_vehicles_and_distance_is_that_of_all_plans(seed, decoder, native):
     make, values = spread_clients(seed)
-    front = make().solve(objectives="pareto", generations=100, seed=1, **native).front
+    front = make().solve(decoder, objectives="pareto", generations=100, seed=1, **native).front
     assert front.fitness.tolist() == moocore.filter_dominated(np.array(sorted(values))).tolist()
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_fleet_with_almost_no_slack_is_kept_to(seed, native):
+@pytest.mark.parametrize("decoder", ["memetic", "local-search"])
+def test_a_fleet_with_almost_no_slack_is_kept_to(seed, decoder, native):
     points = np.random.default_rng(seed).integers(0, 200, (9, 2))
     instance = Cvrp(points, demands=[0, 5, 7, 3, 6, 2, 4, 6, 5], capacity=10, vehicles=4)
-    assert instance.check(instance.solve(seed=1, **native).solution).feasible
+    assert instance.check(instance.solve(decoder, seed=1, **native).solution).feasible
 
 
 def test_check_compares_each_point_of_a_front(brkga_command, tmp_path):

@@ -146,7 +146,8 @@ def test_the_series_are_within_a_few_steps_of_the_c_librarys():
 def test_the_source_needs_no_doubles(problem):
     """PoCL has them even when it is told not to use them, so it could not show this."""
     device = SimpleNamespace(dialect="dialect_opencl.h", macros={"DOUBLES": 0}, largest_group=256)
-    method = problem_class(problem).generate(14, seed=1).method()
+    instance = problem_class(problem).generate(14, seed=1)
+    method = instance.method(instance.decoders[0])
     code = method.decoder.device_code(method.n, doubles=False, for_gpu=True)
     options = "-cl-std=CL1.2", "-Xclang", "-cl-ext=-cl_khr_fp64", "-Werror=ignored-pragmas"
     for source in GpuShape.sources(device, code):

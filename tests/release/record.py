@@ -58,7 +58,8 @@ def record_problem(problem):
     cases.problem_class(problem).generate(size, seed=1).write(f"{problem}.instance")
     instance = cases.read_instance(Path(), problem)
     solve = partial(instance.solve, **cases.PROBLEM_SETTINGS)
-    saved = solve(generations=cases.PROBLEM_SAVED_AT, checkpoint=f"{problem}.ckpt")
+    first = instance.decoders[0]
+    saved = solve(first, generations=cases.PROBLEM_SAVED_AT, checkpoint=f"{problem}.ckpt")
     instance.write_solution(saved.solution, f"{problem}.solution")
     write_pickle(problem, instance)
     if problem == "tsp":

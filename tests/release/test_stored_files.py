@@ -94,7 +94,7 @@ def test_a_pickled_study_opens_and_writes_the_released_csv(stored, answers):
 @pytest.mark.parametrize("problem", cases.PROBLEMS)
 def test_a_pickled_instance_opens_and_solves(problem, stored, answers):
     settings = {"generations": cases.PROBLEM_SAVED_AT, **cases.PROBLEM_SETTINGS}
-    decoder = next(iter(answers["problems"][problem]["unbroken"]))  # that release's default
+    decoder = next(iter(answers["problems"][problem]["unbroken"]))  # the one that was saved
     result = unpickled(stored, problem).solve(decoder, checkpoint="new.ckpt", **settings)
     assert cases.summary(result) == answers["problems"][problem]["saved"]
     old, new = read_checkpoint(f"{problem}.ckpt"), read_checkpoint("new.ckpt")
