@@ -1,5 +1,6 @@
 """Default settings that several problems share."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -50,3 +51,9 @@ def _with(request: Request, size: int, elites: float) -> Request:
     return replace(
         request, defaults={**request.defaults, "population_size": size, "elites": elites}
     )
+
+
+def routing_decoder(names: Sequence[str], is_small: bool) -> str:
+    """A small instance does not repay the start of `memetic`. A subclass may have other names."""
+    has_both = names[0] == "memetic" and "local-search" in names
+    return "local-search" if is_small and has_both else names[0]

@@ -86,7 +86,7 @@ class Verdict:
 class Problem(ABC):
     """An instance of a problem. A subclass defines `parse` and `make_method`, and may do more."""
 
-    #: The names of its decoders; the first is the default, but for a small `Tsp` or `Cvrp`.
+    #: The names of its decoders.
     decoders: ClassVar[Sequence[str]] = ("default",)
     #: The keywords of `parse`, which are also the problem's own flags.
     options: ClassVar[Options] = {}
@@ -114,6 +114,10 @@ class Problem(ABC):
     @abstractmethod
     def make_method(self, name: str) -> Method:
         """The decoder of this name, which is one of `decoders`, for this instance."""
+
+    def choose_decoder(self) -> str:
+        """The one of `decoders` that this instance gets if none is named; by default, the first."""
+        return self.decoders[0]
 
     def make_method_with_objectives(self, name: str) -> Method:
         """In the place of `make_method`, for a run that is given the `objectives` setting."""
@@ -155,10 +159,6 @@ class Problem(ABC):
     def conventions(self) -> dict[str, Any]:
         """What a cost depends on that the instance's file does not say; by default, its options."""
         return dict(self._read_from.get("options", {}))
-
-    def _instead_of_memetic(self) -> str | None:
-        """The default decoder of an instance that is too small to repay the start of `memetic`."""
-        return None
 
     # What callers use.
 
@@ -292,9 +292,10 @@ def decoder_name(instance: Problem, given: str | None, request: Request | None =
 
 
 def _default_decoder(instance: Problem) -> str:
-    """A subclass of a built-in problem may list other decoders than it does."""
-    first, quicker = instance.decoders[0], instance._instead_of_memetic()  # noqa: SLF001
-    return quicker if first == "memetic" and quicker and quicker in instance.decoders else first
+    name = instance.choose_decoder()
+    if name not in instance.decoders:
+        raise mistake(type(instance), f"chooses the decoder {name!r}, which is not in its decoders")
+    return name
 
 
 def note_source(

@@ -17,7 +17,7 @@ from brkga_core._io.text import TextFile
 from brkga_core._settings.checks import whole
 
 from .._arrays import narrowed, numeric
-from .._defaults import CLASSIC
+from .._defaults import CLASSIC, routing_decoder
 from .._method import Method, Solution
 from .._names import checked_names, with_name
 from .._parents import COPIES, MOST_ENTRIES, entries_of, keys_of
@@ -223,8 +223,8 @@ class Cvrp(Problem):
             text += formats.by_node("SERVICE_TIME_SECTION", fleet.service[self._swap])
         return f"{text}DEPOT_SECTION\n{self._depot + 1}\n-1\nEOF\n"
 
-    def _instead_of_memetic(self) -> str | None:
-        return "local-search" if len(self._distances) - 1 <= _FEW_CLIENTS else None
+    def choose_decoder(self) -> str:
+        return routing_decoder(self.decoders, is_small=len(self._distances) - 1 <= _FEW_CLIENTS)
 
     def make_method(self, name: str) -> Method:
         return self._method(name, counts_vehicles=False)

@@ -12,7 +12,7 @@ from brkga_core._base.public import public
 from brkga_core._io.tables.columns import Choice
 from brkga_core._io.text import TextFile
 
-from .._defaults import CLASSIC
+from .._defaults import CLASSIC, routing_decoder
 from .._method import Method, Solution
 from .._names import checked_names, with_name
 from .._parents import COPIES, MOST_ENTRIES
@@ -114,9 +114,9 @@ class Tsp(Problem):
         text = write_tsplib(self.name, kind, self._distances)
         return f"{text}{formats.fixed_edges_text(self._fixed_edges)}EOF\n"
 
-    def _instead_of_memetic(self) -> str | None:
+    def choose_decoder(self) -> str:
         few = _FEW_CITIES if self._distances.symmetric else _FEW_IF_DIRECTED
-        return "local-search" if len(self._distances) <= few else None
+        return routing_decoder(self.decoders, is_small=len(self._distances) <= few)
 
     def make_method(self, name: str) -> Method:
         distances = self._distances

@@ -40,6 +40,16 @@ class Line(brkga.Problem):
         return brkga.Verdict(0, [solution])
 
 
+def test_the_decoder_that_a_problem_chooses_must_be_one_of_its_own():
+    class Choosy(Line):
+        def choose_decoder(self):
+            return "best"
+
+    with pytest.raises(brkga.InputError, match="chooses the decoder 'best', which is not in its"):
+        Choosy(3).solve(**QUICK)
+    assert Choosy(3).solve("default", **QUICK).generations == 2
+
+
 def documented_hooks():
     table = (ROOT / "docs/own-problems.md").read_text().split("| Define |")[1].split("\n\n")[0]
     return set(re.findall(r"`(\w+)", " ".join(re.findall(r"(?m)^\| (.*?) \|", table))))

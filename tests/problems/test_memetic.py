@@ -161,8 +161,8 @@ class PlainFirst(Tsp):
     ],
 )
 def test_a_small_instance_gets_the_decoder_that_starts_sooner(instance, default):
-    lengths = {name: instance.method(name).n for name in instance.decoders}
-    assert [name for name, n in lengths.items() if n == instance.method().n] == [default]
+    assert instance.choose_decoder() == default
+    assert instance.method().n == instance.method(default).n
 
 
 @pytest.mark.parametrize("decoder", [None, "memetic"])
