@@ -14,7 +14,6 @@ from brkga_core.decoders import Problem
 from ._covering import with_target
 from ._harness import BUILD, Options, seeds_of
 
-MOST_GENERATIONS = 1000  # a run that needs more has missed
 SHARES = 0.25, 0.5, 0.75, 0.9, 1
 
 _LOG = BUILD / "trials.csv"
@@ -32,7 +31,11 @@ Run = dict[str, Any]
 
 
 def study_of(
-    name: str, variants: Variants, options: Options, most_cpu_seconds: float = float("inf")
+    name: str,
+    variants: Variants,
+    options: Options,
+    most_generations: int,
+    most_cpu_seconds: float = float("inf"),
 ) -> brkga.TimeToTarget:
     """With the published decoder. Every variant has the same seeds, however many there are."""
     instance, target = with_target(name)
@@ -40,9 +43,9 @@ def study_of(
     for seed in seeds_of(options):
         for label, own in variants.items():
             settings = {"selection": "brkga", "restart_after": 0, **own, "seed": seed}
-            run = _logged(name, **settings)
+            run = _logged(name, most_generations, **settings)
             if run is None:
-                run = _run(instance, target=target, backend=options.backend, **settings)
+                run = _run(instance, target, most_generations, backend=options.backend, **settings)
                 _log({"instance": name, **settings, **run})
             study.trials.append(brkga.Trial(label, seed, **run | {"reached": bool(run["reached"])}))
             spent += run["seconds"]
@@ -51,12 +54,16 @@ def study_of(
     return study
 
 
-def _logged(name: str, selection: str, restart_after: int, seed: int) -> Run | None:
-    """A run with no restarts serves too, if it was over before one could be due."""
+def _logged(
+    name: str, most_generations: int, selection: str, restart_after: int, seed: int
+) -> Run | None:
+    """A run with another limit or with no restarts serves too, if it would have gone the same."""
     for row in csv.DictReader(_LOG.read_text().splitlines() if _LOG.exists() else []):
-        period, is_short = int(row["restart_after"]), int(row["generations"]) < restart_after
+        period, generations = int(row["restart_after"]), int(row["generations"])
         is_same = (row["instance"], row["selection"], int(row["seed"])) == (name, selection, seed)
-        if is_same and (period == restart_after or (period == 0 and is_short)):
+        restarts_alike = period == restart_after or (period == 0 and generations < restart_after)
+        was_in_time = row["reached"] == "1" and generations < most_generations
+        if is_same and restarts_alike and (was_in_time or generations == most_generations):
             return {field: kind(row[field]) for field, kind in _OUTCOME.items()}
     return None
 
@@ -69,10 +76,10 @@ def _log(run: Run) -> None:
         writer.writerow(run)
 
 
-def _run(instance: Problem, **settings: Any) -> Run:
+def _run(instance: Problem, target: int, most_generations: int, **settings: Any) -> Run:
     """Its seconds are those of the CPU, over all threads."""
     began = time.process_time()
-    result = instance.solve("repair", generations=MOST_GENERATIONS, **settings)
+    result = instance.solve("repair", target=target, generations=most_generations, **settings)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return {

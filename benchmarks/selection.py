@@ -10,6 +10,7 @@ from ._harness import Options, main, table
 from ._trials import quantiles, study_of
 
 _RULES = "brkga", "rkga-star", "rkga"
+_MOST_GENERATIONS = 1000  # a run that needs more has missed
 _MOST_CPU_SECONDS = 2 * 3600  # for an instance: an hour of two cores
 #: Their Pr(T1 <= T2), for the pairs of rules in the order of `combinations`.
 _PUBLISHED = {
@@ -27,7 +28,10 @@ def rules(options: Options) -> None:
     """Generations to the target with no restarts, and the chance that one rule needs no more."""
     variants = {rule: {"selection": rule} for rule in _RULES}
     names = [name for name in _PUBLISHED if options.only in name]
-    studies = {name: study_of(name, variants, options, _MOST_CPU_SECONDS) for name in names}
+    studies = {
+        name: study_of(name, variants, options, _MOST_GENERATIONS, _MOST_CPU_SECONDS)
+        for name in names
+    }
     rows = ([name, rule, *quantiles(studies[name], rule)] for name, rule in product(names, _RULES))
     table(("instance", "rule", "reached", "25%", "50%", "75%", "90%", "all"), rows)
     print()
