@@ -58,9 +58,9 @@ def _draw(studies: dict[str, brkga.TimeToTarget], path: str) -> None:
     figure = new_figure(12)
     figure.set_figheight(9)
     for place, (name, study) in enumerate(studies.items(), 1):
-        has_long_tail = max(trial.generations for trial in study.trials) > 100
         axes = figure.add_subplot(3, 3, place, title=name)
-        axes.set_xscale("log" if has_long_tail else "linear")
+        if max(trial.generations for trial in study.trials) > 100:  # a long tail
+            axes.set(xscale="log", xlim=(1, _MOST_GENERATIONS))
         study.plot(axes, "generations")
     save_figure(figure, path)
 
