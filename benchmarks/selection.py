@@ -58,10 +58,12 @@ def _draw(studies: dict[str, brkga.TimeToTarget], path: str) -> None:
     figure = new_figure(12)
     figure.set_figheight(9)
     for place, (name, study) in enumerate(studies.items(), 1):
-        axes = figure.add_subplot(3, 3, place, title=name)
+        axes = figure.add_subplot(3, 3, place, title="pairs" if name == PAIRS else name)
         if max(trial.generations for trial in study.trials) > 100:  # a long tail
             axes.set(xscale="log", xlim=(1, _MOST_GENERATIONS))
         study.plot(axes, "generations")
+        axes.get_legend().remove()  # it would cover the curves
+    figure.legend(figure.axes[0].lines, _RULES, loc="lower right")
     save_figure(figure, path)
 
 
